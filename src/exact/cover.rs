@@ -1,0 +1,98 @@
+//! Runs code on symbolic numbers once for each way its comparisons can come out.
+//!
+//! A comparison that could go either way splits the current region. The run goes on in the part
+//! where it is true, and the other part waits for a run of its own. The cuts therefore come from
+//! the code's own comparisons, and the cells together contain every point of the region.
+
+use std::cell::RefCell;
+
+use super::poly::{Poly, Signs};
+use super::{Rat, Region};
+
+/// The most cells into which one region is cut.
+const MAX_CELLS: usize = 4000;
+
+/// A region in which the code takes one path, and what it returned there.
+#[derive(Clone, Debug)]
+pub(crate) struct Cell<T> {
+    pub region: Region,
+    pub value: T,
+}
+
+pub(crate) struct Covering<T> {
+    pub cells: Vec<Cell<T>>,
+    /// The parts that were too intricate to follow. Nothing is known about them.
+    pub uncovered: Vec<Region>,
+}
+
+#[derive(Default)]
+struct Run {
+    region: Region,
+    waiting: Vec<Region>,
+    abandoned: bool,
+}
+
+thread_local! {
+    /// Comparison operators take no context, so they find the current run here.
+    static RUN: RefCell<Run> = RefCell::default();
+}
+
+/// Cuts `region` into cells by running `code`, which stops the whole by returning an error.
+pub(crate) fn cover<T, E>(
+    region: Region,
+    mut code: impl FnMut() -> Result<T, E>,
+) -> Result<Covering<T>, E> {
+    let mut covering = Covering { cells: Vec::new(), uncovered: Vec::new() };
+    let (mut next, mut waiting) = (Some(region), Vec::new());
+    while let Some(region) = next {
+        let outer = RUN.replace(Run { region, waiting, abandoned: false });
+        let value = code();
+        let run = RUN.replace(outer);
+        let value = value?;
+        waiting = run.waiting;
+        if run.abandoned {
+            covering.uncovered.push(run.region);
+        } else {
+            covering.cells.push(Cell { region: run.region, value });
+        }
+        if covering.cells.len() + covering.uncovered.len() >= MAX_CELLS {
+            covering.uncovered.append(&mut waiting);
+        }
+        next = waiting.pop();
+    }
+    Ok(covering)
+}
+
+/// Marks the current run as meaningless from here on.
+pub(super) fn abandon() {
+    RUN.with_borrow_mut(|run| run.abandoned = true);
+}
+
+/// Whether `poly` has one of `signs`, splitting the region if that depends on the point.
+pub(super) fn test(poly: &Poly, signs: Signs) -> bool {
+    RUN.with_borrow_mut(|run| {
+        let possible = run.region.signs_of(poly);
+        if run.abandoned || signs.has(possible) || signs.complement().has(possible) {
+            return signs.has(possible);
+        }
+        let part = |signs| run.region.clone().require(poly, signs)?.unless_empty();
+        let Some(yes) = part(signs) else { return false };
+        if let Some(no) = part(signs.complement()) {
+            run.waiting.push(no);
+            run.region = yes;
+        }
+        true
+    })
+}
+
+/// The value of `numerator / denominator`, if it is proved the same throughout the region.
+pub(super) fn constant_value(numerator: &Poly, denominator: &Poly) -> Option<Rat> {
+    RUN.with_borrow(|run| {
+        let point = run.region.witness()?;
+        let value =
+            super::Number::checked_div(&numerator.value_at(&point), &denominator.value_at(&point))?;
+        let excess = numerator.plus(&denominator.scaled(&value).negated());
+        let occurs = |sign| run.region.clone().require(&excess, sign)?.unless_empty();
+        (occurs(Signs::POSITIVE).is_none() && occurs(Signs::NEGATIVE).is_none()).then_some(value)
+    })
+}

@@ -1,0 +1,115 @@
+//! A robot's private axes, and the similarities of the plane.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Arithmetic, Number, Point, Rat};
+
+/// A point in one robot's own coordinates, with that robot at the origin.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Local<N = Rat>(pub Point<N>);
+
+/// Two unit vectors in global coordinates.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(crate) struct Frame {
+    pub x: Point,
+    pub y: Point,
+}
+
+impl Frame {
+    pub fn identity() -> Frame {
+        Frame::new(Point::new(1, 0), false)
+    }
+
+    /// The frame with this X vector, and Y a quarter turn from it: clockwise if `mirrored`.
+    pub fn new(x: Point, mirrored: bool) -> Frame {
+        let y = x.perp().scaled(&Rat::from(if mirrored { -1 } else { 1 }));
+        Frame { x, y }
+    }
+
+    /// Whether the two vectors are perpendicular, of one length, and not zero.
+    pub fn is_square(&self) -> bool {
+        !self.x.is_origin() && *self == Frame::new(self.x.clone(), self.is_mirrored())
+    }
+
+    pub fn is_mirrored(&self) -> bool {
+        self.x.cross(&self.y).sign().is_lt()
+    }
+
+    /// The length of the X vector, if it is rational.
+    pub fn unit(&self) -> Option<Rat> {
+        let square = self.x.dot(&self.x).to_big();
+        let root = num_rational::BigRational::new(square.numer().sqrt(), square.denom().sqrt());
+        (&root * &root == square).then(|| Rat::from_big(root))
+    }
+
+    /// The vector with the given coordinates in this frame.
+    #[inline]
+    fn combine<N: Number>(&self, v: Point<N>) -> Point<N> {
+        if !(self.x.y.is_zero() && self.y.x.is_zero()) {
+            return self.x.lift().scaled(&v.x).plus(&self.y.lift().scaled(&v.y));
+        }
+        let stretch = |value: N, factor: &Rat| match factor.to_integer() {
+            Some(1) => value,
+            Some(-1) => -value,
+            _ => value * N::from(factor.clone()),
+        };
+        Point::new(stretch(v.x, &self.x.x), stretch(v.y, &self.y.y))
+    }
+
+    /// The frame that undoes this one, which must be square.
+    fn inverse(&self) -> Frame {
+        let (x, y) = (&self.x, &self.y);
+        let norm = x.dot(x);
+        let row = |a: &Rat, b: &Rat| Point::new(a.clone(), b.clone()).divided(&norm);
+        Frame { x: row(&x.x, &y.x).unwrap_or_default(), y: row(&x.y, &y.y).unwrap_or_default() }
+    }
+
+    /// The conversion from global points to the coordinates of a robot at `origin`.
+    pub fn localizer<'a, N: Number>(
+        &self,
+        origin: &'a Point<N>,
+    ) -> impl Fn(&Point<N>) -> Local<N> + use<'a, N> {
+        // A frame along the axes with unit 1 is its own inverse, and the most common.
+        let plain = self.x.y.is_zero() && self.x.x == Rat::ONE;
+        let inverse = if plain { self.clone() } else { self.inverse() };
+        move |point| Local(inverse.combine(point.minus(origin)))
+    }
+
+    /// The global point that a robot at `origin` means by `local`.
+    pub fn globalize<N: Number>(&self, origin: &Point<N>, local: Local<N>) -> Point<N> {
+        origin.plus(&self.combine(local.0))
+    }
+}
+
+/// The map that takes `(a, b)` to `a·x + b·y + shift`.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Similarity {
+    #[serde(flatten)]
+    pub axes: Frame,
+    pub shift: Point,
+}
+
+impl Similarity {
+    pub fn identity() -> Similarity {
+        Similarity { axes: Frame::identity(), shift: Point::default() }
+    }
+
+    pub fn apply(&self, point: &Point) -> Point {
+        self.axes.globalize(&self.shift, Local(point.clone()))
+    }
+
+    pub fn inverse(&self) -> Similarity {
+        let axes = self.axes.inverse();
+        let shift = Point::default().minus(&axes.combine(self.shift.clone()));
+        Similarity { axes, shift }
+    }
+
+    /// This map, followed by `next`.
+    pub fn then(&self, next: &Similarity) -> Similarity {
+        let turn = |v: &Point| next.axes.combine(v.clone());
+        Similarity {
+            axes: Frame { x: turn(&self.axes.x), y: turn(&self.axes.y) },
+            shift: next.apply(&self.shift),
+        }
+    }
+}

@@ -1,0 +1,77 @@
+//! Betweenness, segment intersection and similarity, all without roots.
+
+use super::{Number, Point};
+
+/// Whether `middle` is on the segment from `a` to `b` and is neither end: it then hides them
+/// from each other.
+pub(crate) fn strictly_between<N: Number>(a: &Point<N>, middle: &Point<N>, b: &Point<N>) -> bool {
+    let (before, after) = (middle.minus(a), b.minus(middle));
+    N::products_equal(&before.x, &after.y, &before.y, &after.x) && before.dot(&after) > N::default()
+}
+
+/// Whether `point` is on the closed segment from `a` to `b`.
+pub(crate) fn on_segment(a: &Point, point: &Point, b: &Point) -> bool {
+    // Along a line, the order of points is the order in which the line passes them.
+    a.min(b) <= point
+        && point <= a.max(b)
+        && (point == a || point == b || strictly_between(a, point, b))
+}
+
+/// Whether two closed segments, each possibly a single point, have a point in common.
+pub(crate) fn segments_meet([a, b]: [&Point; 2], [c, d]: [&Point; 2]) -> bool {
+    let straddles = |from: &Point, to: &Point, p: &Point, q: &Point| {
+        let side = |point: &Point| to.minus(from).cross(&point.minus(from)).sign();
+        side(p).is_ne() && side(p) == side(q).reverse()
+    };
+    on_segment(a, c, b)
+        || on_segment(a, d, b)
+        || on_segment(c, a, d)
+        || on_segment(c, b, d)
+        || (a != b && c != d && straddles(a, b, c, d) && straddles(c, d, a, b))
+}
+
+/// Whether translation, rotation, reflection and a positive scale take the points `a` to the
+/// points `b`, in any order and with their multiplicities.
+pub(crate) fn similar<N: Number>(a: &[Point<N>], b: &[Point<N>]) -> bool {
+    if a.len() != b.len() {
+        return false;
+    }
+    // A similarity keeps the centroid, and takes a farthest point to a farthest point. That pair
+    // fixes it up to a reflection, and seen as a product of complex numbers it needs no root.
+    let (a, b) = (centred(a), centred(b));
+    let (Some(from), Some(to)) = (farthest(&a), farthest(&b)) else {
+        return true;
+    };
+    let (from_norm, to_norm) = (from.dot(from), to.dot(to));
+    if from_norm.is_zero() || to_norm.is_zero() {
+        return from_norm.is_zero() && to_norm.is_zero();
+    }
+    let relative = |points: &[Point<N>], axis: &Point<N>, along: &N, across: &N| -> Vec<Point<N>> {
+        let coordinates = |p| Point::new(axis.dot(p).times(along), axis.cross(p).times(across));
+        points.iter().map(coordinates).collect()
+    };
+    let shape = relative(&a, from, &to_norm, &to_norm);
+    b.iter().filter(|image| image.dot(image) == to_norm).any(|image| {
+        [from_norm.clone(), from_norm.negated()]
+            .iter()
+            .any(|across| same_points(&shape, relative(&b, image, &from_norm, across)))
+    })
+}
+
+/// The points relative to their centroid, scaled up by their number to avoid a division.
+fn centred<N: Number>(points: &[Point<N>]) -> Vec<Point<N>> {
+    let sum = points.iter().fold(Point::default(), |sum, point| sum.plus(point));
+    let count = N::from(points.len() as i64);
+    points.iter().map(|point| point.scaled(&count).minus(&sum)).collect()
+}
+
+fn farthest<N: Number>(points: &[Point<N>]) -> Option<&Point<N>> {
+    points.iter().reduce(|best, p| if p.dot(p) > best.dot(best) { p } else { best })
+}
+
+fn same_points<N: Number>(a: &[Point<N>], mut b: Vec<Point<N>>) -> bool {
+    a.iter().all(|point| {
+        let found = b.iter().position(|other| other == point);
+        found.map(|index| b.swap_remove(index)).is_some()
+    })
+}

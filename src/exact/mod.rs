@@ -1,0 +1,31 @@
+//! Exact numbers and geometry. No float takes part in anything here.
+//!
+//! [`Rat`] is a rational. [`Sym`] is a number that depends on how far the movers have got;
+//! [`cover`] runs code on such numbers once for each way its comparisons can come out.
+
+mod cover;
+mod eliminate;
+mod frame;
+mod geometry;
+mod interval;
+mod literal;
+mod number;
+mod point;
+mod poly;
+mod rat;
+mod region;
+mod roots;
+mod sym;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use cover::{Cell, cover};
+pub(crate) use frame::{Frame, Local, Similarity};
+pub(crate) use geometry::{on_segment, segments_meet, similar, strictly_between};
+pub(crate) use interval::{Bound, Interval};
+pub use number::Number;
+pub(crate) use number::Sealed as Arithmetic;
+pub use point::Point;
+pub use rat::Rat;
+pub(crate) use region::Region;
+pub(crate) use sym::Sym;

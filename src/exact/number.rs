@@ -1,0 +1,73 @@
+//! What rules and claims compute with: either rationals or symbolic numbers.
+
+use std::ops::{Add, Mul, Neg, Sub};
+
+use super::Rat;
+
+/// An exact number. Code that is generic over it runs on plain rationals and on the symbolic
+/// numbers with which the checker covers every position of a moving robot.
+///
+/// Comparisons always have an answer: `partial_cmp` never returns `None`.
+pub trait Number:
+    Sealed
+    + Clone
+    + Default
+    + PartialOrd
+    + From<Rat>
+    + From<i64>
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Neg<Output = Self>
+    + 'static
+{
+    /// The quotient, or `None` when the divisor is zero.
+    fn checked_div(&self, divisor: &Self) -> Option<Self>;
+}
+
+/// The crate's own side of [`Number`]: arithmetic by reference.
+pub trait Sealed: Sized {
+    #[doc(hidden)]
+    fn plus(&self, other: &Self) -> Self;
+    #[doc(hidden)]
+    fn minus(&self, other: &Self) -> Self;
+    #[doc(hidden)]
+    fn times(&self, other: &Self) -> Self;
+    #[doc(hidden)]
+    fn negated(&self) -> Self;
+    #[doc(hidden)]
+    fn is_zero(&self) -> bool;
+    /// Whether `a * b == c * d`.
+    #[doc(hidden)]
+    fn products_equal(a: &Self, b: &Self, c: &Self, d: &Self) -> bool;
+    /// The value, if it is the same wherever the movers may be.
+    #[doc(hidden)]
+    fn constant(&self) -> Option<Rat>;
+    /// Whether it takes more than `bits` bits to write, for `bits` of 64 or more.
+    #[doc(hidden)]
+    fn longer_than(&self, bits: u64) -> bool;
+}
+
+macro_rules! by_value_operators {
+    ($number:ty) => {
+        by_value_operators!($number, Add, add, plus);
+        by_value_operators!($number, Sub, sub, minus);
+        by_value_operators!($number, Mul, mul, times);
+        impl std::ops::Neg for $number {
+            type Output = $number;
+            fn neg(self) -> $number {
+                self.negated()
+            }
+        }
+    };
+    ($number:ty, $operator:ident, $method:ident, $by_reference:ident) => {
+        impl std::ops::$operator for $number {
+            type Output = $number;
+            #[inline]
+            fn $method(self, other: $number) -> $number {
+                self.$by_reference(&other)
+            }
+        }
+    };
+}
+pub(super) use by_value_operators;

@@ -1,0 +1,248 @@
+//! Polynomials in the movers' progress, with rational coefficients.
+
+use std::cmp::Ordering;
+
+use smallvec::{SmallVec, smallvec};
+
+use super::{Arithmetic, Interval, Rat};
+
+/// A set of signs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Signs(u8);
+
+impl Signs {
+    pub const NONE: Signs = Signs(0);
+    pub const NEGATIVE: Signs = Signs(1);
+    pub const ZERO: Signs = Signs(2);
+    pub const POSITIVE: Signs = Signs(4);
+    pub const NOT_ZERO: Signs = Signs(5);
+    pub const NOT_NEGATIVE: Signs = Signs(6);
+
+    pub fn of(sign: Ordering) -> Signs {
+        Signs(1 << (sign as i8 + 1))
+    }
+
+    pub fn has(self, other: Signs) -> bool {
+        self.0 & other.0 == other.0
+    }
+
+    pub fn and(self, other: Signs) -> Signs {
+        Signs(self.0 & other.0)
+    }
+
+    pub fn complement(self) -> Signs {
+        Signs(self.0 ^ 7)
+    }
+
+    /// The signs of the negated values.
+    pub fn flipped(self) -> Signs {
+        Signs((self.0 & 1) << 2 | (self.0 & 2) | (self.0 & 4) >> 2)
+    }
+
+    fn from_to(low: &Rat, high: &Rat) -> Signs {
+        let (low, high) = (Signs::of(low.sign()).0, Signs::of(high.sign()).0);
+        Signs(2 * high - low)
+    }
+}
+
+/// A product of at most eight variables: one byte each, holding its index plus one, the largest
+/// in the lowest byte.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct Monomial(u64);
+
+impl Monomial {
+    const ONE: Monomial = Monomial(0);
+
+    fn variables(self) -> impl Iterator<Item = usize> {
+        (self.0.to_le_bytes().into_iter()).map_while(|byte| usize::from(byte).checked_sub(1))
+    }
+
+    fn of(variables: impl Iterator<Item = usize>) -> Option<Monomial> {
+        let mut bytes = [0; 8];
+        for (position, variable) in variables.enumerate() {
+            *bytes.get_mut(position)? = u8::try_from(variable + 1).ok()?;
+        }
+        bytes.sort_unstable_by(|a, b| b.cmp(a));
+        Some(Monomial(u64::from_le_bytes(bytes)))
+    }
+
+    fn times(self, other: Monomial) -> Option<Monomial> {
+        if self == Monomial::ONE || other == Monomial::ONE {
+            return Some(Monomial(self.0 | other.0));
+        }
+        Monomial::of(self.variables().chain(other.variables()))
+    }
+
+    /// The power of `variable`, and the rest.
+    fn split(self, variable: usize) -> (usize, Monomial) {
+        let power = self.variables().filter(|v| *v == variable).count();
+        let rest = Monomial::of(self.variables().filter(|v| *v != variable));
+        (power, rest.unwrap_or(self))
+    }
+}
+
+const MAX_TERMS: usize = 400;
+const MAX_COEFFICIENT_BITS: u64 = 1 << 15;
+/// Beyond this many variables, visiting every corner of a box costs more than it saves.
+const MAX_CORNER_VARIABLES: usize = 5;
+
+type Terms = SmallVec<[(Monomial, Rat); 2]>;
+
+/// Terms in rising order, none of them zero.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(super) struct Poly(Terms);
+
+impl Poly {
+    pub fn constant(value: Rat) -> Poly {
+        if value.is_zero() { Poly::default() } else { Poly(smallvec![(Monomial::ONE, value)]) }
+    }
+
+    pub fn variable(index: usize) -> Option<Poly> {
+        Some(Poly(smallvec![(Monomial::of([index].into_iter())?, Rat::ONE)]))
+    }
+
+    fn collect(mut terms: Terms) -> Poly {
+        terms.sort_unstable_by_key(|term| term.0);
+        terms.dedup_by(|later, kept| {
+            later.0 == kept.0 && {
+                kept.1 = kept.1.plus(&later.1);
+                true
+            }
+        });
+        terms.retain(|term| !term.1.is_zero());
+        Poly(terms)
+    }
+
+    pub fn as_constant(&self) -> Option<Rat> {
+        match &self.0[..] {
+            [] => Some(Rat::ZERO),
+            [(Monomial::ONE, value)] => Some(value.clone()),
+            _ => None,
+        }
+    }
+
+    /// `(variable, constant, slope)`, if this is linear in a single variable.
+    pub fn as_line(&self) -> Option<(usize, Rat, &Rat)> {
+        let (constant, (Monomial(variable @ 1..=255), slope)) = (match &self.0[..] {
+            [term] => (Rat::ZERO, term),
+            [(Monomial::ONE, constant), term] => (constant.clone(), term),
+            _ => return None,
+        }) else {
+            return None;
+        };
+        Some((*variable as usize - 1, constant, slope))
+    }
+
+    pub fn leading(&self) -> Option<&Rat> {
+        self.0.last().map(|term| &term.1)
+    }
+
+    pub fn variables(&self) -> SmallVec<[usize; 4]> {
+        let mut all: SmallVec<[usize; 4]> = self.0.iter().flat_map(|t| t.0.variables()).collect();
+        all.sort_unstable();
+        all.dedup();
+        all
+    }
+
+    pub fn degree_in(&self, variable: usize) -> usize {
+        let power = |monomial: Monomial| monomial.variables().filter(|v| *v == variable).count();
+        self.0.iter().map(|term| power(term.0)).max().unwrap_or(0)
+    }
+
+    pub fn is_unwieldy(&self) -> bool {
+        self.0.len() > MAX_TERMS || self.0.iter().any(|t| t.1.longer_than(MAX_COEFFICIENT_BITS))
+    }
+
+    pub fn plus(&self, other: &Poly) -> Poly {
+        let mut terms = self.0.clone();
+        for (monomial, value) in &other.0 {
+            match terms.binary_search_by_key(monomial, |term| term.0) {
+                Ok(index) => terms[index].1 = terms[index].1.plus(value),
+                Err(index) => terms.insert(index, (*monomial, value.clone())),
+            }
+        }
+        terms.retain(|term| !term.1.is_zero());
+        Poly(terms)
+    }
+
+    pub fn negated(&self) -> Poly {
+        Poly(self.0.iter().map(|(monomial, value)| (*monomial, value.negated())).collect())
+    }
+
+    pub fn scaled(&self, factor: &Rat) -> Poly {
+        if factor.is_zero() {
+            return Poly::default();
+        }
+        Poly(self.0.iter().map(|(monomial, value)| (*monomial, value.times(factor))).collect())
+    }
+
+    /// The product, unless its degree or size is beyond what is handled exactly.
+    pub fn times(&self, other: &Poly) -> Option<Poly> {
+        let mut terms = Terms::new();
+        for (a, p) in &self.0 {
+            for (b, q) in &other.0 {
+                terms.push((a.times(*b)?, p.times(q)));
+            }
+        }
+        Some(Poly::collect(terms)).filter(|product| !product.is_unwieldy())
+    }
+
+    /// The coefficients of the powers of `variable`, from the power 0 up.
+    pub fn coefficients(&self, variable: usize) -> Vec<Poly> {
+        let mut powers = vec![Terms::new(); self.degree_in(variable) + 1];
+        for (monomial, value) in &self.0 {
+            let (power, rest) = monomial.split(variable);
+            powers[power].push((rest, value.clone()));
+        }
+        powers.into_iter().map(Poly::collect).collect()
+    }
+
+    pub fn substitute(&self, variable: usize, value: &Rat) -> Poly {
+        let term = |(monomial, factor): &(Monomial, Rat)| {
+            let (power, rest) = monomial.split(variable);
+            (rest, (0..power).fold(factor.clone(), |product, _| product.times(value)))
+        };
+        Poly::collect(self.0.iter().map(term).collect())
+    }
+
+    pub fn value_at(&self, point: &[Rat]) -> Rat {
+        self.value_with(|variable| &point[variable])
+    }
+
+    fn value_with<'a>(&self, value: impl Fn(usize) -> &'a Rat) -> Rat {
+        self.0.iter().fold(Rat::ZERO, |sum, (monomial, factor)| {
+            sum + monomial.variables().fold(factor.clone(), |product, v| product.times(value(v)))
+        })
+    }
+
+    /// A superset of the signs taken on a box of non-negative intervals.
+    pub fn signs_on(&self, intervals: &[Interval]) -> Signs {
+        let variables = self.variables();
+        let multilinear = variables.iter().all(|v| self.degree_in(*v) == 1);
+        if multilinear && variables.len() <= MAX_CORNER_VARIABLES {
+            // Linear in each variable, so the extremes are at corners.
+            let corner = |bits: usize| {
+                self.value_with(|variable| {
+                    let position = variables.iter().take_while(|v| **v != variable).count();
+                    let Interval { low, high } = &intervals[variable];
+                    if bits >> position & 1 == 0 { &low.at } else { &high.at }
+                })
+            };
+            let first = corner(0);
+            let (low, high) = (1..1 << variables.len())
+                .map(corner)
+                .fold((first.clone(), first), |(low, high), value| {
+                    (low.min(value.clone()), high.max(value))
+                });
+            return Signs::from_to(&low, &high);
+        }
+        let (mut low, mut high) = (Rat::ZERO, Rat::ZERO);
+        for term in &self.0 {
+            let term = Poly(smallvec![term.clone()]);
+            let a = term.value_with(|variable| &intervals[variable].low.at);
+            let b = term.value_with(|variable| &intervals[variable].high.at);
+            (low, high) = (low.plus((&a).min(&b)), high.plus((&a).max(&b)));
+        }
+        Signs::from_to(&low, &high)
+    }
+}

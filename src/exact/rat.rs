@@ -1,0 +1,261 @@
+//! Rationals on machine words, promoted to `BigRational` when they overflow.
+
+use std::cmp::Ordering;
+use std::num::NonZeroI64;
+use std::sync::Arc;
+
+use num_bigint::BigInt;
+use num_integer::Integer;
+use num_rational::BigRational;
+use num_traits::{Signed, ToPrimitive};
+
+use super::number::{Number, Sealed, by_value_operators};
+
+/// An exact rational number. Parse one from text such as `"-1/3"` or `"0.1"`.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Rat(Repr);
+
+/// Every value has one representation, so the derived equality and hash are exact.
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Repr {
+    /// In lowest terms with a positive denominator. Never `i64::MIN`, so negation is safe.
+    Small(i64, NonZeroI64),
+    /// Does not fit `Small`.
+    Big(Arc<BigRational>),
+}
+
+const UNIT: NonZeroI64 = NonZeroI64::new(1).expect("1 is not 0");
+
+impl Rat {
+    /// Zero.
+    pub const ZERO: Rat = Rat(Repr::Small(0, UNIT));
+    /// One.
+    pub const ONE: Rat = Rat(Repr::Small(1, UNIT));
+
+    /// `numerator / denominator` for a denominator known to be positive.
+    pub(crate) fn fraction(numerator: i64, denominator: u32) -> Rat {
+        Rat::reduce(numerator.into(), denominator.max(1).into())
+    }
+
+    #[inline]
+    fn reduced(numerator: i128, denominator: i128) -> Rat {
+        let small = i64::try_from(denominator).ok().and_then(NonZeroI64::new);
+        match (i64::try_from(numerator), small) {
+            (Ok(n), Some(d)) if n != i64::MIN => Rat(Repr::Small(n, d)),
+            _ => Rat::promoted(numerator, denominator),
+        }
+    }
+
+    #[cold]
+    fn promoted(numerator: i128, denominator: i128) -> Rat {
+        let big = BigRational::new_raw(numerator.into(), denominator.into());
+        Rat(Repr::Big(Arc::new(big)))
+    }
+
+    fn reduce(numerator: i128, denominator: i128) -> Rat {
+        // Word-sized division is several times faster than 128-bit division.
+        if let (Ok(n), Ok(d)) = (i64::try_from(numerator), i64::try_from(denominator)) {
+            let common = n.unsigned_abs().gcd(&d.unsigned_abs()).cast_signed();
+            return match common {
+                1 => Rat::reduced(numerator, denominator),
+                _ => Rat::reduced((n / common).into(), (d / common).into()),
+            };
+        }
+        let common = numerator.gcd(&denominator);
+        Rat::reduced(numerator / common, denominator / common)
+    }
+
+    /// Both operands as numerator and denominator, widened so that products cannot overflow.
+    #[inline]
+    fn words(&self, other: &Rat) -> Option<[i128; 4]> {
+        match (&self.0, &other.0) {
+            (Repr::Small(a, b), Repr::Small(c, d)) => {
+                Some([*a, b.get(), *c, d.get()].map(i128::from))
+            }
+            _ => None,
+        }
+    }
+
+    #[cold]
+    fn through_big(&self, other: &Rat, op: fn(BigRational, BigRational) -> BigRational) -> Rat {
+        Rat::from_big(op(self.to_big(), other.to_big()))
+    }
+
+    pub(crate) fn from_big(big: BigRational) -> Rat {
+        match (big.numer().to_i64(), big.denom().to_i64()) {
+            (Some(n), Some(d)) => Rat::reduced(n.into(), d.into()),
+            _ => Rat(Repr::Big(Arc::new(big))),
+        }
+    }
+
+    pub(crate) fn to_big(&self) -> BigRational {
+        match &self.0 {
+            Repr::Small(n, d) => BigRational::new_raw((*n).into(), d.get().into()),
+            Repr::Big(big) => (**big).clone(),
+        }
+    }
+
+    /// The nearest float, for drawing only.
+    pub(crate) fn to_f64(&self) -> f64 {
+        self.to_big().to_f64().unwrap_or(0.0)
+    }
+
+    pub(crate) fn to_integer(&self) -> Option<i64> {
+        match self.0 {
+            Repr::Small(n, UNIT) => Some(n),
+            _ => None,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn sign(&self) -> Ordering {
+        match &self.0 {
+            Repr::Small(n, _) => n.cmp(&0),
+            Repr::Big(big) if big.is_negative() => Ordering::Less,
+            Repr::Big(_) => Ordering::Greater,
+        }
+    }
+
+    pub(crate) fn abs(&self) -> Rat {
+        if self.sign().is_lt() { self.negated() } else { self.clone() }
+    }
+
+    pub(crate) fn floor(&self) -> Rat {
+        match &self.0 {
+            Repr::Small(n, d) => Rat::from(n.div_euclid(d.get())),
+            Repr::Big(big) => Rat::from_big(big.floor()),
+        }
+    }
+
+    pub(crate) fn denominator(&self) -> Rat {
+        match &self.0 {
+            Repr::Small(_, d) => Rat::from(d.get()),
+            Repr::Big(big) => Rat::from_big(big.denom().clone().into()),
+        }
+    }
+
+    pub(crate) fn midpoint(&self, other: &Rat) -> Rat {
+        self.plus(other).times(&Rat::fraction(1, 2))
+    }
+
+    /// The length in bits of the longer of numerator and denominator.
+    #[inline]
+    pub(crate) fn bits(&self) -> u64 {
+        match &self.0 {
+            Repr::Small(n, d) => (64 - (n.abs() | d.get()).leading_zeros()).into(),
+            Repr::Big(big) => big.numer().bits().max(big.denom().bits()),
+        }
+    }
+}
+
+impl Sealed for Rat {
+    #[inline]
+    fn plus(&self, other: &Rat) -> Rat {
+        match self.words(other) {
+            Some([a, 1, c, 1]) => Rat::reduced(a + c, 1),
+            // Adding an integer keeps a fraction in lowest terms.
+            Some([a, b, c, d]) if b == 1 || d == 1 => Rat::reduced(a * d + c * b, b * d),
+            Some([a, b, c, d]) => Rat::reduce(a * d + c * b, b * d),
+            None => self.through_big(other, |a, b| a + b),
+        }
+    }
+
+    #[inline]
+    fn minus(&self, other: &Rat) -> Rat {
+        self.plus(&other.negated())
+    }
+
+    #[inline]
+    fn times(&self, other: &Rat) -> Rat {
+        match self.words(other) {
+            Some([a, 1, c, 1]) => Rat::reduced(a * c, 1),
+            Some([a, b, c, d]) => Rat::reduce(a * c, b * d),
+            None => self.through_big(other, |a, b| a * b),
+        }
+    }
+
+    #[inline]
+    fn negated(&self) -> Rat {
+        match &self.0 {
+            Repr::Small(n, d) => Rat(Repr::Small(-n, *d)),
+            Repr::Big(big) => Rat(Repr::Big(Arc::new(-&**big))),
+        }
+    }
+
+    #[inline]
+    fn is_zero(&self) -> bool {
+        matches!(self.0, Repr::Small(0, _))
+    }
+
+    #[inline]
+    fn products_equal(a: &Rat, b: &Rat, c: &Rat, d: &Rat) -> bool {
+        // Cross-multiplying needs no gcd, and this test is the inner loop of visibility.
+        if let (Some([an, ad, bn, bd]), Some([cn, cd, dn, dd])) = (a.words(b), c.words(d)) {
+            let words = [an * bn, cd * dd, cn * dn, ad * bd].map(i64::try_from);
+            if let [Ok(p), Ok(q), Ok(r), Ok(s)] = words {
+                return i128::from(p) * i128::from(q) == i128::from(r) * i128::from(s);
+            }
+        }
+        a.times(b) == c.times(d)
+    }
+
+    fn constant(&self) -> Option<Rat> {
+        Some(self.clone())
+    }
+
+    #[inline]
+    fn longer_than(&self, bits: u64) -> bool {
+        matches!(self.0, Repr::Big(_)) && self.bits() > bits
+    }
+}
+
+impl Number for Rat {
+    fn checked_div(&self, divisor: &Rat) -> Option<Rat> {
+        if divisor.is_zero() {
+            return None;
+        }
+        Some(match self.words(divisor) {
+            Some([a, b, c, d]) => Rat::reduce(a * d * c.signum(), b * c.abs()),
+            None => self.through_big(divisor, |a, b| a / b),
+        })
+    }
+}
+
+by_value_operators!(Rat);
+
+impl Ord for Rat {
+    #[inline]
+    fn cmp(&self, other: &Rat) -> Ordering {
+        match self.words(other) {
+            Some([a, b, c, d]) => (a * d).cmp(&(c * b)),
+            None => compare_big(self, other),
+        }
+    }
+}
+
+#[cold]
+fn compare_big(a: &Rat, b: &Rat) -> Ordering {
+    let (a, b) = (a.to_big(), b.to_big());
+    let cross = |p: &BigRational, q: &BigRational| -> BigInt { p.numer() * q.denom() };
+    cross(&a, &b).cmp(&cross(&b, &a))
+}
+
+impl PartialOrd for Rat {
+    #[inline]
+    fn partial_cmp(&self, other: &Rat) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl From<i64> for Rat {
+    #[inline]
+    fn from(integer: i64) -> Rat {
+        Rat::reduced(integer.into(), 1)
+    }
+}
+
+impl Default for Rat {
+    fn default() -> Rat {
+        Rat::ZERO
+    }
+}

@@ -1,0 +1,145 @@
+//! Sets of mover positions: a box of progress values, cut down by polynomial sign conditions.
+
+use smallvec::SmallVec;
+
+use super::eliminate::{self, Search};
+use super::poly::{Poly, Signs};
+use super::{Arithmetic, Bound, Interval, Number, Rat};
+
+/// One interval within `[0, 1]` per mover, and the conditions that no interval can express.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Region {
+    pub(super) intervals: SmallVec<[Interval; 2]>,
+    /// Each polynomial has leading coefficient 1 and appears once.
+    pub(super) conditions: Vec<(Poly, Signs)>,
+}
+
+impl Region {
+    pub fn new(intervals: impl IntoIterator<Item = Interval>) -> Region {
+        Region { intervals: intervals.into_iter().collect(), conditions: Vec::new() }
+    }
+
+    pub fn at(point: &[Rat]) -> Region {
+        Region::new(point.iter().cloned().map(Interval::point))
+    }
+
+    /// A box that contains the region.
+    pub fn intervals(&self) -> &[Interval] {
+        &self.intervals
+    }
+
+    pub fn contains(&self, point: &[Rat]) -> bool {
+        let meets =
+            |(poly, signs): &(Poly, Signs)| signs.has(Signs::of(poly.value_at(point).sign()));
+        self.intervals.iter().zip(point).all(|(interval, t)| interval.contains(t))
+            && self.conditions.iter().all(meets)
+    }
+
+    /// A rational point of the region, with simple coordinates, if one can be found.
+    pub fn witness(&self) -> Option<Vec<Rat>> {
+        match eliminate::search(self) {
+            Search::Found(point) => Some(point),
+            Search::Empty | Search::Unsure => None,
+        }
+    }
+
+    /// For each mover, a bound that no point of the region is below. It is the exact infimum
+    /// unless that is irrational or the conditions are too curved to eliminate.
+    pub fn earliest(&self) -> SmallVec<[Bound; 2]> {
+        (0..self.intervals.len()).map(|mover| eliminate::infimum(self, mover)).collect()
+    }
+
+    /// The part in which `mover` is at most at `high`; `None` if that is plainly empty.
+    pub fn up_to(mut self, mover: usize, high: Bound) -> Option<Region> {
+        self.intervals[mover].lower_high(high);
+        (!self.intervals[mover].is_empty()).then_some(self)
+    }
+
+    /// The part in which `mover` is at least at `low`; `None` if that is plainly empty.
+    pub fn beyond(mut self, mover: usize, low: Bound) -> Option<Region> {
+        self.intervals[mover].raise_low(low);
+        (!self.intervals[mover].is_empty()).then_some(self)
+    }
+
+    /// The common part; `None` only if it is proved empty.
+    pub fn intersect(&self, other: &Region) -> Option<Region> {
+        let mut both = self.clone();
+        for (mover, Interval { low, high }) in other.intervals.iter().enumerate() {
+            both = both.beyond(mover, low.clone())?.up_to(mover, high.clone())?;
+        }
+        for (poly, signs) in &other.conditions {
+            both = both.require(poly, *signs)?;
+        }
+        both.unless_empty()
+    }
+
+    pub(super) fn unless_empty(self) -> Option<Region> {
+        let empty =
+            !self.conditions.is_empty() && matches!(eliminate::search(&self), Search::Empty);
+        (!empty).then_some(self)
+    }
+
+    /// A superset of the signs that `poly` takes here, found without solving anything.
+    pub(super) fn signs_of(&self, poly: &Poly) -> Signs {
+        let on_box = poly.signs_on(&self.intervals);
+        if self.conditions.is_empty() || [Signs::NEGATIVE, Signs::POSITIVE].contains(&on_box) {
+            return on_box;
+        }
+        let (monic, on_box, flipped) = make_monic(poly, on_box);
+        let known = self.conditions.iter().find(|condition| condition.0 == monic);
+        let signs = known.map_or(on_box, |condition| condition.1.and(on_box));
+        if flipped { signs.flipped() } else { signs }
+    }
+
+    /// Adds a condition; `None` if the result is plainly empty.
+    pub(super) fn require(mut self, poly: &Poly, signs: Signs) -> Option<Region> {
+        let possible = poly.signs_on(&self.intervals);
+        if signs.has(possible) {
+            return Some(self);
+        }
+        if signs.and(possible) == Signs::NONE {
+            return None;
+        }
+        let (poly, mut signs, _) = make_monic(poly, signs);
+        if let Some(index) = self.conditions.iter().position(|condition| condition.0 == poly) {
+            signs = signs.and(self.conditions.remove(index).1);
+        }
+        if signs == Signs::NONE {
+            return None;
+        }
+        if let Some((mover, constant, _)) = poly.as_line() {
+            let root = Bound { at: constant.negated(), open: !signs.has(Signs::ZERO) };
+            let Interval { low, high } = &self.intervals[mover];
+            // Leaving out an end of the interval only opens that end.
+            let below = signs.has(Signs::NEGATIVE) && low.at < root.at;
+            let above = signs.has(Signs::POSITIVE) && root.at < high.at;
+            match (below, above) {
+                (true, true) => {}
+                (true, false) => return self.up_to(mover, root),
+                (false, true) => return self.beyond(mover, root),
+                (false, false) => return self.beyond(mover, root.clone())?.up_to(mover, root),
+            }
+        }
+        self.conditions.push((poly, signs));
+        Some(self)
+    }
+
+    /// The slice in which `mover` is at `t`; `None` if that is plainly empty.
+    pub(super) fn pin(&self, mover: usize, t: &Rat) -> Option<Region> {
+        let at = Bound::closed(t.clone());
+        let slice =
+            Region::new(self.intervals.clone()).beyond(mover, at.clone())?.up_to(mover, at)?;
+        (self.conditions.iter()).try_fold(slice, |slice, (poly, signs)| {
+            slice.require(&poly.substitute(mover, t), *signs)
+        })
+    }
+}
+
+/// The same condition with leading coefficient 1, and whether that turned the signs round.
+fn make_monic(poly: &Poly, signs: Signs) -> (Poly, Signs, bool) {
+    match poly.leading().and_then(|lead| Rat::ONE.checked_div(lead)) {
+        Some(factor) if factor.sign().is_lt() => (poly.scaled(&factor), signs.flipped(), true),
+        Some(factor) => (poly.scaled(&factor), signs, false),
+        None => (Poly::default(), signs, false),
+    }
+}
