@@ -1,0 +1,6 @@
+//! Tests of reading and writing users' files.
+
+mod collinear;
+mod output;
+mod points;
+mod text;
