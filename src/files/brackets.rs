@@ -65,7 +65,7 @@ fn is_wrapper(callee: &str) -> bool {
     WRAPPERS.contains(&name.as_str()) || ["float", "int", "uint"].contains(&without_size)
 }
 
-/// The outermost values, in groups: a line end between two of them, with no comma, starts a new one.
+/// The outermost values, in groups. A line end with no comma before it starts a new group.
 pub(super) fn parse(text: &str, line: usize) -> Result<Vec<Vec<Node<'_>>>, Fault> {
     let mut parser = Parser { rest: text, line };
     let mut groups: Vec<Vec<Node>> = Vec::new();
@@ -105,12 +105,12 @@ impl<'a> Parser<'a> {
         taken
     }
 
-    /// Passes over spaces, comments, and TeX's `$` and the `\` of `\{`.
+    /// Passes over spaces, comments, Markdown fences, and TeX's `$` and the `\` of `\{`.
     fn skip_gaps(&mut self) {
         loop {
             let gap = |c: char| c.is_whitespace() || c == '$';
             self.advance(self.rest.len() - self.rest.trim_start_matches(gap).len());
-            if ["#", "//", "% "].iter().any(|sign| self.rest.starts_with(sign)) {
+            if ["#", "//", "% ", "```"].iter().any(|sign| self.rest.starts_with(sign)) {
                 self.advance(self.rest.find('\n').unwrap_or(self.rest.len()));
             } else if ["\\{", "\\}", "\\ "].iter().any(|sign| self.rest.starts_with(sign)) {
                 self.advance(1);

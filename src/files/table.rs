@@ -257,7 +257,8 @@ fn without_header(rows: &mut [Row]) -> Result<Columns, Fault> {
         && rest.iter().flat_map(|row| &row.cells).all(|cell| cell.contains('.'))
     {
         return Err(first.fault(
-            "could be a point or pandas' column numbers; put the header x,y above it or in its place",
+            "could be a point or pandas' column numbers; put the header x,y above it or in its \
+             place",
         ));
     }
     let indent = |row: &Row| row.cells.iter().take_while(|cell| cell.is_empty()).count();
