@@ -1,8 +1,35 @@
 //! An exact model checker for swarms of Look-Compute-Move robots in the plane.
+//!
+//! Load a [`Model`], give [`check`] a [`Start`] and [`Options`], and read the [`Report`]:
+//!
+//! ```
+//! use swarmcheck::{Model, Options, Start, Verdict, check};
+//!
+//! let model = Model::load("apf-one-axis")?;
+//! let start: Start = "0,0 0,1 1,0".parse()?;
+//! assert_eq!(check(&model, &start, &Options::default())?.verdict(), Verdict::Holds);
+//! # Ok::<(), swarmcheck::Error>(())
+//! ```
+//!
+//! To write the algorithm in Rust instead of the `.swarm` language, implement [`Rule`].
 
+mod cli;
 mod error;
 mod exact;
+mod explore;
 mod files;
+mod hash;
+mod lang;
+mod render;
+mod simulate;
+mod trace;
+mod world;
 
+#[doc(hidden)]
+pub use cli::main as cli_main;
 pub use error::Error;
 pub use exact::{Number, Point, Rat};
+pub use explore::{Property, Report, Verdict, check};
+pub use lang::{Decision, Light, Model, Rule, Seen, View};
+pub use trace::{Rejection, Trace, replay};
+pub use world::{Limits, Options, Pattern, Scheduler, Start, StartingLights};

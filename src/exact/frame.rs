@@ -104,6 +104,27 @@ impl Similarity {
         Similarity { axes, shift }
     }
 
+    /// What the map does, such as "scaled by 1/2"; `None` for the identity.
+    pub fn describe(&self) -> Option<String> {
+        let x = &self.axes.x;
+        let squared = x.dot(x);
+        let mut parts = Vec::new();
+        if squared != Rat::ONE {
+            let factor =
+                self.axes.unit().map_or_else(|| format!("√({squared})"), |unit| unit.to_string());
+            parts.push(format!("scaled by {factor}"));
+        }
+        if self.axes.is_mirrored() {
+            parts.push("mirrored".to_owned());
+        } else if !x.y.is_zero() || x.x.sign().is_lt() {
+            parts.push("turned".to_owned());
+        }
+        if parts.is_empty() && !self.shift.is_origin() {
+            parts.push(format!("shifted by {}", self.shift));
+        }
+        (!parts.is_empty()).then(|| parts.join(" and "))
+    }
+
     /// This map, followed by `next`.
     pub fn then(&self, next: &Similarity) -> Similarity {
         let turn = |v: &Point| next.axes.combine(v.clone());

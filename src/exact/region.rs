@@ -9,7 +9,7 @@ use super::{Arithmetic, Bound, Interval, Number, Rat};
 /// One interval within `[0, 1]` per mover, and the conditions that no interval can express.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Region {
-    pub(super) intervals: SmallVec<[Interval; 2]>,
+    pub(super) intervals: SmallVec<[Interval; 1]>,
     /// Each polynomial has leading coefficient 1 and appears once.
     pub(super) conditions: Vec<(Poly, Signs)>,
 }
@@ -26,6 +26,11 @@ impl Region {
     /// A box that contains the region.
     pub fn intervals(&self) -> &[Interval] {
         &self.intervals
+    }
+
+    /// Whether it ties several movers together, so that a box cannot describe it.
+    pub fn is_skew(&self) -> bool {
+        self.conditions.iter().any(|(poly, _)| poly.variables().len() > 1)
     }
 
     pub fn contains(&self, point: &[Rat]) -> bool {
@@ -45,7 +50,7 @@ impl Region {
 
     /// For each mover, a bound that no point of the region is below. It is the exact infimum
     /// unless that is irrational or the conditions are too curved to eliminate.
-    pub fn earliest(&self) -> SmallVec<[Bound; 2]> {
+    pub fn earliest(&self) -> SmallVec<[Bound; 1]> {
         (0..self.intervals.len()).map(|mover| eliminate::infimum(self, mover)).collect()
     }
 

@@ -1,0 +1,81 @@
+//! The command line, one file per command.
+
+mod check;
+mod console;
+mod counterexamples;
+mod manual;
+mod models;
+mod options;
+mod replay;
+mod simulate;
+mod test;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::{Error, Verdict};
+
+/// An exact model checker for swarms of Look-Compute-Move robots in the plane.
+#[derive(Parser)]
+#[command(name = "swarmcheck", version, max_term_width = 100, after_help = AFTER_HELP)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const AFTER_HELP: &str = "\
+Examples:
+  swarmcheck check apf-one-axis --robots \"0,0 0,1 1,0\" --pattern \"0,0 0,1 2,0\"
+  swarmcheck sweep apf-one-axis --n 3..4 --grid 3x3
+  swarmcheck models rendezvous/to-half > mine.swarm
+
+Exit status: 0 holds or sampled, 1 violated, 2 bad input, 3 unknown (or sampled, with --strict).";
+
+#[derive(Subcommand)]
+enum Command {
+    Check(check::Check),
+    Test(test::Test),
+    Simulate(simulate::Simulate),
+    Replay(replay::Replay),
+    Models(models::Models),
+    Completions(manual::Completions),
+    Man(manual::Man),
+}
+
+/// How a command ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Status {
+    Passed = 0,
+    Failed = 1,
+    BadInput = 2,
+    Unsettled = 3,
+}
+
+impl Status {
+    fn of(verdict: Verdict, strict: bool) -> Status {
+        match verdict {
+            Verdict::Holds => Status::Passed,
+            Verdict::Sampled if !strict => Status::Passed,
+            Verdict::Sampled | Verdict::Unknown => Status::Unsettled,
+            Verdict::Violated => Status::Failed,
+        }
+    }
+}
+
+/// Runs the `swarmcheck` command with the arguments of this process.
+pub fn main() -> ExitCode {
+    let outcome: Result<Status, Error> = match Cli::parse().command {
+        Command::Check(command) => command.run(),
+        Command::Test(command) => command.run(),
+        Command::Simulate(command) => command.run(),
+        Command::Replay(command) => command.run(),
+        Command::Models(command) => command.run(),
+        Command::Completions(command) => command.run(),
+        Command::Man(command) => command.run(),
+    };
+    ExitCode::from(outcome.unwrap_or_else(|error| {
+        console::note(&format!("error: {error}"));
+        Status::BadInput
+    }) as u8)
+}

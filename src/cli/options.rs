@@ -1,0 +1,222 @@
+//! The arguments that several commands share, and their validated form.
+
+use std::path::Path;
+use std::time::Duration;
+
+use clap::{Args, ValueEnum};
+
+use super::console;
+use crate::files::{nearly_collinear, read_points};
+use crate::world::Reduction;
+use crate::{Error, Limits, Model, Options, Pattern, Rat, Scheduler, Start, StartingLights};
+
+/// Loads a model and passes on its warnings.
+pub(super) fn load_model(path_or_name: &str) -> Result<Model, Error> {
+    let model = Model::load(path_or_name).map_err(|error| match Model::is_part(path_or_name) {
+        Ok(true) => Error::new(format!(
+            "{error}\n{path_or_name} has no `rule`; perhaps it is only meant for `use`"
+        )),
+        _ => error,
+    })?;
+    console::warn(&model.warnings);
+    Ok(model)
+}
+
+/// Reads the value of `--pattern`.
+pub(super) fn read_pattern(argument: &str) -> Result<Pattern, Error> {
+    if let Some(family) = Pattern::family(argument) {
+        return Ok(family);
+    } else if argument.chars().all(char::is_alphabetic) && !Path::new(argument).exists() {
+        let families = Pattern::FAMILIES.map(|family| family.to_string());
+        return Err(Error::unknown("pattern", argument, families.iter().map(String::as_str)));
+    }
+    let points =
+        read_points(argument).map_err(|error| Error::new(format!("--pattern: {error}")))?;
+    if let Some(light) = points.iter().find_map(|point| point.light.as_ref()) {
+        return Err(Error::new(format!(
+            "--pattern: a pattern has no lights, but this one names `{light}`"
+        )));
+    }
+    Ok(Pattern::Points(points.into_iter().map(|point| point.at).collect()))
+}
+
+/// One start.
+#[derive(Args, Clone)]
+pub(super) struct StartArgs {
+    /// The starting points: a file, or a list such as "0,0 0,1:leader 1/2,-3"
+    #[arg(long, value_name = "POINTS", allow_hyphen_values = true)]
+    pub robots: String,
+    /// The pattern: points, or one of row, column, parabola and block
+    #[arg(long, default_value = "block", allow_hyphen_values = true)]
+    pub pattern: String,
+}
+
+impl StartArgs {
+    pub fn read(&self) -> Result<Start, Error> {
+        let robots =
+            read_points(&self.robots).map_err(|error| Error::new(format!("--robots: {error}")))?;
+        let start = Start::listed(robots).with_pattern(read_pattern(&self.pattern)?);
+        console::warn(
+            nearly_collinear(&start.positions())
+                .iter()
+                .map(|warning| format!("--robots: {warning}")),
+        );
+        if let Pattern::Points(points) = &start.pattern {
+            console::warn(
+                nearly_collinear(points).iter().map(|warning| format!("--pattern: {warning}")),
+            );
+        }
+        Ok(start)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Movement {
+    Rigid,
+    NonRigid,
+}
+
+/// What the adversary may do, what is claimed, and when to give up.
+#[derive(Args, Clone)]
+pub(super) struct RunArgs {
+    /// async, ssync, fsync, centralized, lc-atomic or move-atomic; `check` also takes a list, or all
+    #[arg(long, value_name = "S", default_value = "async", value_parser = parse_schedulers)]
+    scheduler: Schedulers,
+    /// The lengths from which each robot's unit is chosen
+    #[arg(
+        long,
+        value_name = "LIST",
+        default_value = "1,2",
+        value_delimiter = ',',
+        allow_hyphen_values = true
+    )]
+    units: Vec<Rat>,
+    /// The lights of robots that the start gives none
+    #[arg(long, value_enum, default_value_t)]
+    lights: StartingLights,
+    /// Whether a move always reaches its destination [default: rigid]
+    #[arg(long, value_enum)]
+    movement: Option<Movement>,
+    /// The distance after which a non-rigid move may be stopped
+    #[arg(long, value_name = "D", allow_hyphen_values = true)]
+    delta: Option<Rat>,
+    /// Check only this claim; may be repeated
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    property: Vec<String>,
+    /// Check starts that break an `assume` too
+    #[arg(long)]
+    ignore_assumptions: bool,
+    /// Go on after the first violation, to settle the other claims
+    #[arg(long)]
+    keep_going: bool,
+    /// Also claim that no execution has more than K moves
+    #[arg(long, value_name = "K")]
+    max_moves: Option<usize>,
+
+    /// The most states of one search
+    #[arg(long, value_name = "N", default_value_t = Limits::default().max_states, help_heading = "Limits")]
+    max_states: usize,
+    /// The most steps from the start [default: 1000, and 100 more per robot]
+    #[arg(long, value_name = "N", help_heading = "Limits")]
+    max_depth: Option<usize>,
+    /// The most digits that a coordinate may gain
+    #[arg(long, value_name = "N", default_value_t = Limits::default().max_digits, help_heading = "Limits")]
+    max_digits: usize,
+    /// The time for the whole command, such as 30s or 2h
+    #[arg(long, value_name = "TIME", value_parser = parse_time, help_heading = "Limits")]
+    max_time: Option<Duration>,
+    /// The memory for the whole process, such as 500M or 4G
+    #[arg(long, value_name = "SIZE", default_value = "4GiB", help_heading = "Limits")]
+    max_memory: bytesize::ByteSize,
+    /// Switch a reduction off, which must never change a verdict; may be repeated
+    #[arg(
+        long,
+        value_enum,
+        value_name = "NAME",
+        value_delimiter = ',',
+        hide_short_help = true,
+        help_heading = "Limits"
+    )]
+    no_reduction: Vec<Reduction>,
+}
+
+#[derive(Clone)]
+struct Schedulers(Vec<Scheduler>);
+
+fn parse_schedulers(text: &str) -> Result<Schedulers, Error> {
+    let all = Scheduler::value_variants();
+    let one = |name: &str| {
+        Scheduler::from_str(name, true).map_err(|_| {
+            let names: Vec<String> = all.iter().map(ToString::to_string).collect();
+            Error::unknown("scheduler", name, names.iter().map(String::as_str))
+        })
+    };
+    if text == "all" { Ok(all.to_vec()) } else { text.split(',').map(one).collect() }
+        .map(Schedulers)
+}
+
+fn parse_time(text: &str) -> Result<Duration, humantime::DurationError> {
+    let is_bare = text.chars().all(|c| c.is_ascii_digit() || c == '.');
+    humantime::parse_duration(&format!("{text}{}", if is_bare { "s" } else { "" }))
+}
+
+impl RunArgs {
+    /// The options, once for each scheduler named.
+    pub fn each(&self) -> Result<Vec<Options>, Error> {
+        match (self.movement, &self.delta) {
+            (Some(Movement::NonRigid), None) => {
+                return Err(Error::new(
+                    "--movement non-rigid needs --delta, the distance that a mover always covers",
+                ));
+            }
+            (None | Some(Movement::Rigid), Some(_)) => {
+                return Err(Error::new("--delta needs --movement non-rigid"));
+            }
+            _ => {}
+        }
+        let options = |scheduler: &Scheduler| Options {
+            scheduler: *scheduler,
+            units: self.units.clone(),
+            lights: self.lights,
+            delta: self.delta.clone(),
+            properties: self.property.clone(),
+            ignore_assumptions: self.ignore_assumptions,
+            keep_going: self.keep_going,
+            max_moves: self.max_moves,
+            limits: Limits {
+                max_states: self.max_states,
+                max_depth: self.max_depth,
+                max_digits: self.max_digits,
+                max_time: self.max_time,
+                max_memory: self.max_memory.as_u64(),
+            },
+            disabled: self.no_reduction.clone(),
+            ..Options::default()
+        };
+        Ok(self.scheduler.0.iter().map(options).collect())
+    }
+
+    /// The options, for a command that takes one scheduler.
+    pub fn single(&self) -> Result<Options, Error> {
+        let mut each = self.each()?;
+        each.pop()
+            .filter(|_| each.is_empty())
+            .ok_or_else(|| Error::new("this command takes one --scheduler at a time"))
+    }
+}
+
+#[derive(Args, Clone)]
+pub(super) struct ThreadArgs {
+    /// The number of threads [default: one per core]
+    #[arg(long, value_name = "T", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+}
+
+impl ThreadArgs {
+    pub fn apply(&self) -> Result<(), Error> {
+        let Some(threads) = self.threads else { return Ok(()) };
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into());
+        pool.build_global()
+            .map_err(|error| Error::new(format!("cannot start {threads} threads: {error}")))
+    }
+}

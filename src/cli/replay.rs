@@ -1,0 +1,89 @@
+//! `swarmcheck replay`
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+
+use super::options::load_model;
+use super::{Status, console};
+use crate::files::read_text;
+use crate::render::count;
+use crate::trace::{FORMAT, Machine, write_document};
+use crate::world::broken_assumption;
+use crate::{Error, Model, Trace, replay};
+
+const MAX_TRACE_BYTES: u64 = 32 << 20;
+
+/// Confirm that a trace is legal and shows what it claims
+#[derive(Args)]
+#[command(after_help = "Examples:
+  swarmcheck replay bug/no_collision.json
+  swarmcheck replay bug/no_collision.json --model fixed.swarm
+
+Exit status: 0 confirmed, 1 rejected, 2 bad input.")]
+pub(super) struct Replay {
+    /// A trace in JSON
+    trace: PathBuf,
+    /// Replay against this model instead of the one in the trace
+    #[arg(long)]
+    model: Option<String>,
+    /// Print the result as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+/// The text of a trace or certificate.
+pub(super) fn read_evidence(path: &Path) -> Result<String, Error> {
+    read_text(path, MAX_TRACE_BYTES)
+}
+
+impl Replay {
+    pub fn run(self) -> Result<Status, Error> {
+        let text = read_evidence(&self.trace)?;
+        let trace = Trace::from_json(&text)
+            .map_err(|error| Error::new(format!("{}: {error}", self.trace.display())))?;
+        let model = self.model.as_deref().map_or_else(|| trace.0.load_model(), load_model)?;
+        let outcome = replay(&model, &trace);
+        if outcome.is_ok() {
+            console::warn(caveats(&model, &trace));
+        }
+        let record = &trace.0;
+        console::print(&match &outcome {
+            Ok(shows) if self.json => write_document(
+                &serde_json::json!({ "format": FORMAT, "confirmed": true, "shows": shows }),
+            ),
+            Err(rejection) if self.json => write_document(&serde_json::json!({
+                "format": FORMAT, "confirmed": false, "event": rejection.event, "reason": rejection.reason,
+            })),
+            Ok(shows) => {
+                let events = count(record.events.len(), "legal event");
+                format!(
+                    "Confirmed: {events} of {} violate {}: {shows}.\n",
+                    model.name(),
+                    record.property
+                )
+            }
+            Err(rejection) => format!("Rejected: {rejection}.\n"),
+        })?;
+        Ok(if outcome.is_ok() { Status::Passed } else { Status::Failed })
+    }
+}
+
+/// What a reader should know before taking a confirmed trace for a flaw in the named algorithm.
+fn caveats(model: &Model, trace: &Trace) -> Vec<String> {
+    let mut caveats = Vec::new();
+    if let Ok(start) = Machine::new(model, &trace.0) {
+        let lights: Vec<_> = start.bodies.iter().map(|body| body.light).collect();
+        if let Ok(Some(name)) =
+            broken_assumption(model, &start.pattern, &start.positions(), &lights)
+        {
+            caveats.push(format!("the start breaks the assumption `{name}`"));
+        }
+    }
+    for (name, text) in crate::lang::built_in_models() {
+        if model.sources.iter().any(|source| source.name == name && source.text != text) {
+            caveats.push(format!("the trace's copy of {name} differs from the built-in one"));
+        }
+    }
+    caveats
+}

@@ -1,0 +1,234 @@
+//! `swarmcheck test`
+
+use std::path::{Path, PathBuf};
+
+use clap::{Args, CommandFactory, Parser};
+use rayon::prelude::*;
+
+use super::options::{RunArgs, StartArgs, ThreadArgs, load_model};
+use super::{Status, console};
+use crate::explore::check_if_assumed;
+use crate::lang::{Expectation, built_in_models};
+use crate::render::count;
+use crate::world::is_interrupted;
+use crate::{Error, Model, Options, Report, Start, Verdict};
+
+/// Run the `expect` lines of models
+#[derive(Args)]
+#[command(after_help = "A line such as
+  expect holds: robots \"0,0 0,1 1,0\" pattern row scheduler ssync
+takes the options of `check` without their dashes.
+
+Examples:
+  swarmcheck test mine.swarm
+  swarmcheck test models/")]
+pub(super) struct Test {
+    /// Files, folders or built-in models [default: this folder or, if it has no model, the built-in ones]
+    #[arg(value_name = "PATH")]
+    paths: Vec<String>,
+    #[command(flatten)]
+    threads: ThreadArgs,
+}
+
+/// The words after the colon of an `expect` line.
+#[derive(Parser)]
+#[command(no_binary_name = true, disable_help_flag = true)]
+struct Line {
+    #[command(flatten)]
+    start: StartArgs,
+    #[command(flatten)]
+    run: RunArgs,
+}
+
+const OUTCOMES: [&str; 7] =
+    ["holds", "sampled", "passes", "vacuous", "violated", "unknown", "refused"];
+
+struct Case<'a> {
+    model: &'a Model,
+    line: &'a Expectation,
+    start: Start,
+    options: Options,
+}
+
+impl Test {
+    pub fn run(self) -> Result<Status, Error> {
+        let mut models = Vec::new();
+        for name in self.names()? {
+            if !Model::is_part(&name)? {
+                models.push(load_model(&name)?);
+            }
+        }
+        let mut cases = Vec::new();
+        for (model, line) in
+            models.iter().flat_map(|model| model.expectations.iter().map(move |line| (model, line)))
+        {
+            cases.extend(Case::all_of(model, line).map_err(|error| at_line(model, line, &error))?);
+        }
+        if cases.is_empty() {
+            return Err(Error::new(
+                "there is no `expect` line to run; add one such as: expect holds: robots \"0,0 0,1 1,0\"",
+            ));
+        }
+        self.threads.apply()?;
+        console::catch_interrupts();
+        let results: Vec<_> = cases.par_iter().map(Case::run).collect();
+        let (mut text, mut failed) = (String::new(), 0);
+        for (case, result) in cases.iter().zip(results) {
+            let title = format!(
+                "{}  {}  {}",
+                case.model.place(case.line.verdict.span),
+                case.options.scheduler,
+                case.line.verdict.text
+            );
+            match result.map_err(|error| at_line(case.model, case.line, &error))? {
+                None => text += &format!("ok      {title}\n"),
+                Some(found) => {
+                    failed += 1;
+                    text += &format!("FAILED  {title}, but found {found}\n");
+                }
+            }
+        }
+        text += &format!(
+            "\n{}: {} passed, {failed} failed\n",
+            count(cases.len(), "expectation"),
+            cases.len() - failed
+        );
+        console::print(&text)?;
+        Ok(match failed {
+            _ if is_interrupted() => Status::Unsettled,
+            0 => Status::Passed,
+            _ => Status::Failed,
+        })
+    }
+
+    fn names(&self) -> Result<Vec<String>, Error> {
+        let mut files = Vec::new();
+        if self.paths.is_empty() {
+            find_models(Path::new("."), &mut files)?;
+            if files.is_empty() {
+                files.extend(built_in_models().into_iter().map(|(name, _)| name.into()));
+            }
+        }
+        for path in self.paths.iter().map(PathBuf::from) {
+            if path.is_dir() { find_models(&path, &mut files)? } else { files.push(path) }
+        }
+        Ok(files.iter().map(|file| file.to_string_lossy().into_owned()).collect())
+    }
+}
+
+/// The `.swarm` files under `folder`, by name. Hidden folders, build output and links to folders
+/// are passed over.
+fn find_models(folder: &Path, files: &mut Vec<PathBuf>) -> Result<(), Error> {
+    let entries = std::fs::read_dir(folder)
+        .and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
+    let mut entries: Vec<PathBuf> = entries
+        .map_err(|error| Error::new(format!("cannot read {}: {error}", folder.display())))?;
+    entries.sort();
+    for path in entries {
+        let is_hidden =
+            path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
+        if is_hidden || path.join("CACHEDIR.TAG").exists() {
+            continue;
+        } else if path.is_dir() && !path.is_symlink() {
+            find_models(&path, files)?;
+        } else if path.extension().is_some_and(|ending| ending == "swarm") {
+            files.push(path);
+        }
+    }
+    Ok(())
+}
+
+fn at_line(model: &Model, line: &Expectation, error: &Error) -> Error {
+    Error::new(format!("{}: in this `expect` line: {error}", model.place(line.verdict.span)))
+}
+
+impl<'a> Case<'a> {
+    /// One case per scheduler of the line.
+    fn all_of(model: &'a Model, line: &'a Expectation) -> Result<Vec<Case<'a>>, Error> {
+        if !OUTCOMES.contains(&&line.verdict.text[..]) {
+            return Err(Error::unknown("outcome", &line.verdict.text, OUTCOMES));
+        }
+        let command = Line::command();
+        let (mut arguments, mut words) = (Vec::new(), line.words.iter());
+        while let Some(word) = words.next() {
+            let name = word.trim_start_matches("--");
+            let Some(option) =
+                command.get_arguments().find(|option| option.get_long() == Some(name))
+            else {
+                return Err(Error::unknown(
+                    "option",
+                    name,
+                    command.get_arguments().filter_map(clap::Arg::get_long),
+                ));
+            };
+            arguments.push(format!("--{name}"));
+            arguments
+                .extend(words.by_ref().take(option.get_action().takes_values().into()).cloned());
+        }
+        let mut parsed = Line::try_parse_from(arguments).map_err(|error| {
+            let text = error.to_string();
+            let message =
+                text.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default();
+            Error::new(message.split_whitespace().collect::<Vec<_>>().join(" "))
+        })?;
+        // A file of points is looked for beside the model.
+        for points in [&mut parsed.start.robots, &mut parsed.start.pattern] {
+            let beside = Path::new(model.name()).with_file_name(&points);
+            if beside.is_file() {
+                *points = beside.to_string_lossy().into_owned();
+            }
+        }
+        let start = parsed.start.read()?;
+        let case = |options| Case {
+            model,
+            line,
+            start: start.clone(),
+            options: Options { parallel: false, ..options },
+        };
+        Ok(parsed.run.each()?.into_iter().map(case).collect())
+    }
+
+    /// What was found instead of the expected outcome, if anything.
+    fn run(&self) -> Result<Option<String>, Error> {
+        let expected = &self.line.verdict.text[..];
+        let report = match check_if_assumed(self.model, &self.start, &self.options)? {
+            Ok(report) => report,
+            Err(assumption) => {
+                return Ok((expected != "refused")
+                    .then(|| format!("that the start breaks `{assumption}`")));
+            }
+        };
+        let (outcome, detail) = self.outcome(&report);
+        let is_met = outcome == expected
+            || (expected == "passes" && matches!(&outcome[..], "holds" | "sampled"));
+        Ok((!is_met).then(|| format!("{outcome}{detail}")))
+    }
+
+    fn outcome(&self, report: &Report) -> (String, String) {
+        let (verdict, named) = (report.verdict(), &self.options.properties);
+        let is_meant = |name: &String| named.is_empty() || named.contains(name);
+        let mut properties = report.properties().iter();
+        // A claim that is named must have been put to the test.
+        if let Some(empty) = properties
+            .clone()
+            .find(|p| p.vacuous && named.contains(&p.name) && verdict <= Verdict::Sampled)
+        {
+            return ("vacuous".to_owned(), format!(" ({})", empty.name));
+        }
+        let Some(worst) = properties.find(|property| property.verdict == verdict) else {
+            return (verdict.to_string(), String::new());
+        };
+        let detail = worst
+            .reason
+            .as_ref()
+            .map_or_else(String::new, |reason| format!(" ({}: {reason})", worst.name));
+        (
+            if is_meant(&worst.name) {
+                verdict.to_string()
+            } else {
+                format!("another claim {verdict}")
+            },
+            detail,
+        )
+    }
+}

@@ -1,0 +1,402 @@
+//! Turns a route through the graph into a trace: one frame per robot, one position per look.
+
+use super::search::Search;
+use super::store::StateId;
+use crate::exact::{Bound, Interval, Region, Similarity};
+use crate::lang::FrameSet;
+use crate::trace::{Action, Event, Kind, Loop, Placed, Record, confirm};
+use crate::world::{Findings, Outcome, Phase, Robot, Scene, Stage, StepKind};
+use crate::{Rat, Trace};
+
+/// An execution as the search knows it.
+pub(super) struct Route {
+    pub start: StateId,
+    pub hops: Vec<Hop>,
+    /// The hops from this one on repeat for ever.
+    pub loop_start: Option<usize>,
+    pub kind: Kind,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Hop {
+    /// A step to this state, taken by the given robot if there is one.
+    Step(StateId, Option<usize>),
+    /// This robot looks and does nothing.
+    Idle(usize),
+    /// The movers get to where an obligation has these findings.
+    Find(usize, Findings),
+    /// Every robot has a frame with which it does nothing.
+    Rest,
+    /// A look finds the rule undefined.
+    Undefined,
+}
+
+impl Route {
+    pub fn through(path: &[StateId], kind: Kind) -> Route {
+        let hops = path[1..].iter().map(|state| Hop::Step(*state, None)).collect();
+        Route { start: path[0], hops, loop_start: None, kind }
+    }
+
+    pub fn states(&self) -> impl Iterator<Item = StateId> {
+        let steps = self
+            .hops
+            .iter()
+            .filter_map(|hop| if let Hop::Step(state, _) = hop { Some(*state) } else { None });
+        [self.start].into_iter().chain(steps)
+    }
+}
+
+/// One hop in the user's coordinates.
+struct Leg {
+    hop: Hop,
+    before: Vec<Robot>,
+    after: Vec<Robot>,
+    kind: StepKind,
+    actors: Vec<usize>,
+    /// Where the movers may be when it is taken.
+    regions: Vec<Region>,
+}
+
+impl Leg {
+    /// Whether it matters to this leg where `mover` is.
+    fn places(&self, mover: usize) -> bool {
+        matches!(self.kind, StepKind::Look | StepKind::Advance)
+            || matches!(self.hop, Hop::Find(..))
+            || stop_of(self, mover).is_some()
+    }
+}
+
+/// Which point of a region to try. Later hops are placed first, and bound the earlier ones.
+#[derive(Clone, Copy)]
+enum Taste {
+    Simplest,
+    /// The position that the state records, which is right for a search on witnesses.
+    Recorded,
+    /// As far on as possible, which leaves the most room before, in the n-th region that fits.
+    Late(usize),
+}
+
+const TASTES: [Taste; 5] =
+    [Taste::Simplest, Taste::Recorded, Taste::Late(0), Taste::Late(1), Taste::Late(2)];
+
+fn movers(robots: &[Robot]) -> impl Iterator<Item = usize> {
+    (0..robots.len()).filter(|index| robots[*index].is_moving())
+}
+
+impl Search<'_> {
+    /// A replayed trace and what it shows, or else the cuts that a finer search should make.
+    pub(super) fn make_concrete(
+        &self,
+        property: &str,
+        obligation: Option<usize>,
+        route: &Route,
+    ) -> Result<(Trace, String), Vec<Rat>> {
+        // A move may span the ends of a loop. Its positions repeat only from the second turn on,
+        // and depend on those of the turn after.
+        let (stem, cycle) = route.hops.split_at(route.loop_start.unwrap_or(route.hops.len()));
+        let hops = [stem, cycle, cycle, cycle].concat();
+        let (start, mut legs, frames) = self.follow(route.start, &hops).ok_or(Vec::new())?;
+        for leg in &mut legs {
+            leg.regions = self.regions(leg, &frames);
+        }
+        let place = |(robot, frame): (&Robot, &usize)| Placed {
+            at: robot.at.clone(),
+            light: self.world.model.light_name(robot.light).to_owned(),
+            frame: self.world.frames[*frame].clone(),
+        };
+        let robots = start.iter().zip(&frames).map(place).collect();
+        let mut record = Record::new(
+            self.world.model,
+            self.world.options,
+            self.world.pattern,
+            robots,
+            property,
+            route.kind,
+        );
+        let obligation = obligation.map(|index| &self.expander.obligations[index]);
+        record.subject = obligation
+            .filter(|obligation| obligation.claim.per_robot)
+            .map(|obligation| obligation.subject);
+        let mut kinds = vec![route.kind];
+        if route.kind == Kind::Invariant
+            && obligation.is_some_and(|obligation| obligation.claim.body.mentions_collision())
+        {
+            kinds.insert(0, Kind::Collision);
+        }
+
+        for progress in TASTES.into_iter().filter_map(|taste| choose_progress(&legs, taste)) {
+            for turns in if cycle.is_empty() { 0..1 } else { 0..2 } {
+                let (first, end) =
+                    (stem.len() + turns * cycle.len(), stem.len() + (turns + 1) * cycle.len());
+                let (events, marks) = self.events(&legs[..end], &progress);
+                record.events = events;
+                record.cycle = (!cycle.is_empty()).then(|| Loop {
+                    start: marks[first],
+                    map: self.map_between(&legs[first], &legs[end]),
+                });
+                for kind in &kinds {
+                    record.kind = *kind;
+                    if let Ok(failure) = confirm(self.world.model, &record) {
+                        return Ok((Trace(Box::new(record)), failure));
+                    }
+                }
+            }
+        }
+        Err(self.suggest_cuts(&legs[..route.hops.len()], obligation))
+    }
+
+    /// Takes the hops again without merging states. Returns the start, the legs, and each robot's frame.
+    fn follow(&self, start: StateId, hops: &[Hop]) -> Option<(Vec<Robot>, Vec<Leg>, Vec<usize>)> {
+        let start: Vec<Robot> =
+            self.store.state(start).map(|robot| robot.mapped(&self.placement)).collect();
+        let mut frames: Vec<FrameSet> = start.iter().map(|robot| robot.frames).collect();
+        let mut legs: Vec<Leg> = Vec::new();
+        for &hop in hops {
+            let before = legs.last().map_or(&start, |leg| &leg.after).clone();
+            let robots: Vec<&Robot> = before.iter().collect();
+            let mut taken = None;
+            let visited =
+                self.expander.visit(&Scene::new(self.world, &robots), &robots, &mut |step| {
+                    if let Hop::Step(target, actor) = hop
+                        && taken.is_none()
+                        && actor.is_none_or(|actor| step.actors().any(|other| other == actor))
+                        && self
+                            .store
+                            .find_robots(&self.expander.merge.normalize(step.apply(&robots)))
+                            == Some(target)
+                    {
+                        taken = Some((step.apply(&robots), step.kind, step.actors().collect()));
+                    }
+                    Ok(())
+                });
+            let prospects = visited.ok()?.1;
+            let lookers: Vec<(usize, FrameSet)> = match hop {
+                Hop::Idle(robot) => vec![*prospects.idle.iter().find(|idle| idle.0 == robot)?],
+                Hop::Rest => prospects.idle.to_vec(),
+                Hop::Undefined => vec![prospects.undefined?],
+                Hop::Step(..) | Hop::Find(..) => Vec::new(),
+            };
+            let (after, kind, actors) = match hop {
+                Hop::Step(..) => taken?,
+                Hop::Idle(_) | Hop::Undefined => {
+                    (before.clone(), StepKind::Look, vec![lookers[0].0])
+                }
+                Hop::Rest | Hop::Find(..) => (before.clone(), StepKind::Split, Vec::new()),
+            };
+            for (robot, allowed) in
+                after.iter().map(|robot| robot.frames).enumerate().chain(lookers)
+            {
+                frames[robot] = frames[robot].and(allowed);
+            }
+            legs.push(Leg { hop, before, after, kind, actors, regions: Vec::new() });
+        }
+        Some((
+            start,
+            legs,
+            frames.into_iter().map(|frames| frames.iter().next()).collect::<Option<_>>()?,
+        ))
+    }
+
+    fn regions(&self, leg: &Leg, frames: &[usize]) -> Vec<Region> {
+        let framed = leg
+            .before
+            .iter()
+            .zip(frames)
+            .map(|(robot, frame)| Robot { frames: FrameSet::only(*frame), ..robot.clone() });
+        let framed: Vec<Robot> = framed.collect();
+        let robots: Vec<&Robot> = framed.iter().collect();
+        let scene = Scene::new(self.world, &robots);
+        let stage = Stage::new(self.world, &scene);
+        match (leg.hop, leg.kind) {
+            _ if scene.movers().is_empty() => vec![scene.region.clone()],
+            (Hop::Find(obligation, wanted), _) => {
+                let cells = stage.findings_by_cell(&robots, &self.expander.obligations[obligation]);
+                cells
+                    .into_iter()
+                    .filter(|cell| cell.value.has(wanted))
+                    .map(|cell| cell.region)
+                    .collect()
+            }
+            (_, StepKind::Look) => {
+                leg.actors.iter().fold(vec![scene.region.clone()], |shared, &actor| {
+                    let after = &leg.after[actor];
+                    let decision = (!matches!(leg.hop, Hop::Undefined))
+                        .then(|| (after.next_light(), after.destination().clone()));
+                    let mut outcomes = stage
+                        .look_with(actor, robots[actor].frames, false)
+                        .unwrap_or_default()
+                        .outcomes;
+                    outcomes.retain(|outcome: &mut Outcome| outcome.decision == decision);
+                    shared
+                        .iter()
+                        .flat_map(|region| {
+                            outcomes.iter().filter_map(|outcome| region.intersect(&outcome.region))
+                        })
+                        .collect()
+                })
+            }
+            (_, StepKind::Advance) => {
+                vec![Scene::new(self.world, &leg.after.iter().collect::<Vec<_>>()).region]
+            }
+            _ => {
+                let stretch = |(mover, stretch): (&usize, &Interval)| match stop_of(leg, *mover) {
+                    Some(t) => Interval::point(t),
+                    None => stretch.clone(),
+                };
+                vec![Region::new(scene.movers().iter().zip(scene.region.intervals()).map(stretch))]
+            }
+        }
+    }
+
+    /// The events of `legs`, and the index at which each leg's begin.
+    fn events(&self, legs: &[Leg], progress: &[Vec<Rat>]) -> (Vec<Event>, Vec<usize>) {
+        let (mut events, mut marks) = (Vec::new(), Vec::new());
+        let mut reached = vec![Rat::ZERO; self.store.size];
+        for (leg, progress) in legs.iter().zip(progress) {
+            marks.push(events.len());
+            for (mover, t) in movers(&leg.before).zip(progress) {
+                if *t > reached[mover] && leg.places(mover) {
+                    let robot = &leg.before[mover];
+                    events.push(Event::advance(mover, robot.at.towards(robot.destination(), t)));
+                    reached[mover] = t.clone();
+                }
+            }
+            let actors =
+                || leg.actors.iter().map(|actor| (*actor, &leg.before[*actor], &leg.after[*actor]));
+            if leg.kind == StepKind::Look {
+                events.extend(actors().map(|(actor, _, after)| match leg.hop {
+                    Hop::Undefined => Event::new(actor, Action::Look),
+                    _ => Event::look(
+                        actor,
+                        self.world.model.light_name(after.next_light()),
+                        after.destination().clone(),
+                    ),
+                }));
+            }
+            let lit = actors().filter(|(_, before, after)| before.light != after.light);
+            events.extend(lit.map(|(actor, ..)| Event::new(actor, Action::Light)));
+            for (actor, before, after) in actors() {
+                if after.is_moving() && !before.is_moving() {
+                    events.push(Event::new(actor, Action::Start));
+                    reached[actor] = Rat::ZERO;
+                } else if before.is_moving() && !after.is_moving() {
+                    events.push(Event::new(
+                        actor,
+                        if stop_of(leg, actor).is_some() { Action::Stop } else { Action::End },
+                    ));
+                }
+            }
+        }
+        (events, marks)
+    }
+
+    /// The map between two states that the search merged.
+    fn map_between(&self, first: &Leg, last: &Leg) -> Similarity {
+        let normalizer = |leg: &Leg| {
+            self.expander.merge.normalizer(leg.before.iter()).unwrap_or_else(Similarity::identity)
+        };
+        normalizer(first).then(&normalizer(last).inverse())
+    }
+
+    /// The places where the route's looks, or its claim, change their outcome.
+    fn suggest_cuts(
+        &self,
+        legs: &[Leg],
+        obligation: Option<&crate::world::Obligation>,
+    ) -> Vec<Rat> {
+        let mut cuts = Vec::new();
+        for leg in legs.iter().filter(|leg| movers(&leg.before).next().is_some()) {
+            let robots: Vec<&Robot> = leg.before.iter().collect();
+            let scene = Scene::new(self.world, &robots);
+            let cells = obligation.map_or_else(Vec::new, |claim| {
+                Stage::new(self.world, &scene).findings_by_cell(&robots, claim)
+            });
+            let varies = cells.iter().any(|cell| cell.value != cells[0].value);
+            let regions =
+                cells.iter().filter(|_| varies).map(|cell| &cell.region).chain(&leg.regions);
+            for region in regions.filter(|region| **region != scene.region) {
+                for (own, earliest) in region.intervals().iter().zip(region.earliest()) {
+                    cuts.extend([earliest.at, own.high.at.clone()]);
+                    if region.is_skew() {
+                        cuts.push(own.low.at.midpoint(&own.high.at));
+                    }
+                }
+            }
+        }
+        cuts
+    }
+}
+
+/// The fraction of its move at which `mover` is stopped short in this leg.
+fn stop_of(leg: &Leg, mover: usize) -> Option<Rat> {
+    let (before, after) = (&leg.before[mover], &leg.after[mover]);
+    let (Phase::Moving { to, .. }, Phase::Idle) = (&before.phase, &after.phase) else {
+        return None;
+    };
+    let way = to.minus(&before.at);
+    crate::Number::checked_div(&after.at.minus(&before.at).dot(&way), &way.dot(&way))
+        .filter(|t| *t != Rat::ONE)
+}
+
+/// For each leg, the progress of its movers, such that no mover goes back.
+fn choose_progress(legs: &[Leg], taste: Taste) -> Option<Vec<Vec<Rat>>> {
+    let mut latest: Vec<Rat> = vec![Rat::ONE; legs.first().map_or(0, |leg| leg.before.len())];
+    let mut chosen = vec![Vec::new(); legs.len()];
+    for (index, leg) in legs.iter().enumerate().rev() {
+        let bounded = |region: &Region| {
+            let mut bounds =
+                movers(&leg.before).map(|mover| Bound::closed(latest[mover].clone())).enumerate();
+            bounds
+                .try_fold(region.clone(), |region, (variable, bound)| region.up_to(variable, bound))
+        };
+        let mut points: Vec<Vec<Rat>> = leg
+            .regions
+            .iter()
+            .filter_map(bounded)
+            .filter_map(|region| pick(region, leg, taste))
+            .collect();
+        let point = match taste {
+            Taste::Late(turn) if !points.is_empty() => points.swap_remove(turn % points.len()),
+            _ => points.into_iter().min_by_key(|point| point.iter().map(Rat::denominator).max())?,
+        };
+        for (mover, t) in movers(&leg.before).zip(&point).filter(|(mover, _)| leg.places(*mover)) {
+            latest[mover] = t.clone();
+        }
+        for (robot, latest) in leg.before.iter().zip(&mut latest) {
+            if !robot.is_moving() {
+                *latest = Rat::ONE;
+            }
+        }
+        chosen[index] = point;
+    }
+    Some(chosen)
+}
+
+fn pick(mut region: Region, leg: &Leg, taste: Taste) -> Option<Vec<Rat>> {
+    let mut point = region.witness()?;
+    match taste {
+        Taste::Simplest => {}
+        Taste::Recorded => {
+            let recorded = movers(&leg.before).map(|mover| match &leg.after[mover].phase {
+                Phase::Moving { progress, .. } => progress.at.clone(),
+                _ => Rat::ONE,
+            });
+            let recorded: Vec<Rat> = recorded.collect();
+            if region.contains(&recorded) {
+                point = recorded;
+            }
+        }
+        Taste::Late(_) => {
+            for variable in (0..point.len()).cycle().take(4 * point.len()) {
+                let high = region.intervals()[variable].high.at.clone();
+                let further =
+                    [high.clone(), point[variable].midpoint(&high)].into_iter().find_map(|low| {
+                        let further = region.clone().beyond(variable, Bound::closed(low))?;
+                        further.witness().map(|point| (further, point))
+                    });
+                (region, point) = further.unwrap_or((region, point));
+            }
+        }
+    }
+    Some(point)
+}

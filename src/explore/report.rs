@@ -1,0 +1,325 @@
+//! Verdicts, and what a search says it covered.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use super::graph::StateGraph;
+use super::search::{Goal, Search, Standing};
+use crate::exact::Arithmetic;
+use crate::lang::{Branches, ClaimKind, RULE_DEFINED};
+use crate::trace::{FORMAT, write_document};
+use crate::world::{Doubt, Limit, Merge, Robot};
+use crate::{Light, Options, Rat, Trace};
+
+/// What is known of a claim. The order is from best to worst.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Verdict {
+    /// True of every execution, for every real position of every mover.
+    Holds,
+    /// No violation was found, but a continuum was only sampled.
+    Sampled,
+    /// Not settled.
+    Unknown,
+    /// False, as a replayed trace shows.
+    Violated,
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Verdict::Holds => "holds",
+            Verdict::Sampled => "sampled",
+            Verdict::Unknown => "unknown",
+            Verdict::Violated => "violated",
+        })
+    }
+}
+
+/// The result for one claim.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Property {
+    /// The claim's name.
+    pub name: String,
+    /// Its verdict.
+    pub verdict: Verdict,
+    /// Whether it passes only because its hypothesis never arose.
+    pub vacuous: bool,
+    /// Why the verdict is not `holds`.
+    pub reason: Option<String>,
+    /// The counterexample. A violated `sometimes` has none, since it speaks of all executions.
+    pub trace: Option<Trace>,
+    /// A possible violation could not be made concrete.
+    pub(crate) unconfirmed: bool,
+}
+
+/// The most moves in one execution.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(untagged)]
+pub(crate) enum MostMoves {
+    Bounded(usize),
+    Unbounded,
+}
+
+impl fmt::Display for MostMoves {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            MostMoves::Bounded(moves) => moves.fmt(f),
+            MostMoves::Unbounded => f.pad("unbounded"),
+        }
+    }
+}
+
+/// What a search covered.
+pub(crate) struct Scope {
+    pub states: usize,
+    pub steps: usize,
+    pub frames_per_robot: usize,
+    /// The number of ways in which the start was lit.
+    pub lightings: usize,
+    pub merge: Merge,
+    /// `None` unless the search was complete.
+    pub most_moves: Option<MostMoves>,
+    /// The lights shown in some state, in the model's order.
+    pub lights: Vec<(Light, String)>,
+    /// The arms of the rule that were taken, if `coverage` was asked for.
+    pub branches: Branches,
+    pub limit: Option<Limit>,
+}
+
+/// The outcome of a [`check`](crate::check).
+pub struct Report {
+    pub(crate) properties: Vec<Property>,
+    pub(crate) scope: Scope,
+    pub(crate) graph: Option<StateGraph>,
+}
+
+impl Report {
+    /// The worst verdict of any claim.
+    pub fn verdict(&self) -> Verdict {
+        self.properties.iter().map(|property| property.verdict).max().unwrap_or(Verdict::Holds)
+    }
+
+    /// The claims in the model's order, then the built-in ones.
+    pub fn properties(&self) -> &[Property] {
+        &self.properties
+    }
+
+    /// The number of states stored.
+    pub fn states(&self) -> usize {
+        self.scope.states
+    }
+
+    /// The report as `check --json` prints it.
+    pub fn to_json(&self) -> String {
+        write_document(&self.to_value())
+    }
+
+    pub(crate) fn to_value(&self) -> serde_json::Value {
+        let scope = &self.scope;
+        let mut value = serde_json::json!({
+            "format": FORMAT,
+            "verdict": self.verdict(),
+            "states": scope.states,
+            "steps": scope.steps,
+            "frames_per_robot": scope.frames_per_robot,
+            "lights_used": scope.lights.iter().map(|(_, name)| name).collect::<Vec<_>>(),
+        });
+        match scope.most_moves {
+            Some(MostMoves::Bounded(moves)) => value["most_moves"] = moves.into(),
+            Some(MostMoves::Unbounded) => value["most_moves"] = "unbounded".into(),
+            None => {}
+        }
+        value["properties"] = self.properties.iter().map(Property::to_value).collect();
+        value
+    }
+
+    /// Takes from a finer search what it settled. One on witnesses can only find violations.
+    pub(super) fn improve(&mut self, finer: Report, covers_everything: bool) {
+        for better in finer.properties {
+            let is_settled =
+                better.trace.is_some() || (covers_everything && better.verdict != Verdict::Unknown);
+            if let Some(own) =
+                self.properties.iter_mut().find(|own| is_settled && own.name == better.name)
+            {
+                *own = better;
+            }
+        }
+    }
+
+    pub(super) fn finish(&mut self, options: &Options) {
+        // Executions end where the rule is undefined, so nothing is known of what would follow.
+        if self.properties.iter().any(|property| {
+            property.name == RULE_DEFINED && (property.trace.is_some() || property.unconfirmed)
+        }) {
+            for property in self
+                .properties
+                .iter_mut()
+                .filter(|property| property.trace.is_none() && property.verdict != Verdict::Unknown)
+            {
+                (property.verdict, property.vacuous) = (Verdict::Unknown, false);
+                property.reason = Some("executions may end where the rule is undefined".to_owned());
+            }
+        }
+        let is_asked_for = options.properties.is_empty()
+            || options.properties.iter().any(|name| name == RULE_DEFINED);
+        self.properties.retain(|property| {
+            property.name != RULE_DEFINED
+                || is_asked_for
+                || property.trace.is_some()
+                || property.unconfirmed
+        });
+    }
+}
+
+impl fmt::Debug for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Report").field("properties", &self.properties).finish_non_exhaustive()
+    }
+}
+
+impl Property {
+    pub(crate) fn new(name: &str, verdict: Verdict, reason: Option<String>) -> Property {
+        Property {
+            name: name.to_owned(),
+            verdict,
+            vacuous: false,
+            reason,
+            trace: None,
+            unconfirmed: false,
+        }
+    }
+
+    pub(crate) fn to_value(&self) -> serde_json::Value {
+        let mut value = serde_json::json!({ "name": self.name, "verdict": self.verdict, "vacuous": self.vacuous });
+        if let Some(reason) = &self.reason {
+            value["reason"] = reason.as_str().into();
+        }
+        if let Some(trace) = &self.trace {
+            value["trace"] = serde_json::to_value(&trace.0).unwrap_or_default();
+        }
+        value
+    }
+}
+
+impl Search<'_> {
+    pub(super) fn into_report(self, lightings: usize) -> Report {
+        let model = self.world.model;
+        let mut lights: Vec<Light> =
+            self.store.robots.values.iter().map(|robot| robot.light).collect();
+        lights.sort();
+        lights.dedup();
+        let scope = Scope {
+            states: self.store.len(),
+            steps: self.graph.edge_count(),
+            frames_per_robot: self.world.frames.len(),
+            lightings,
+            merge: self.expander.merge,
+            most_moves: self.is_complete().then(|| self.most_moves()),
+            lights: lights
+                .into_iter()
+                .map(|light| (light, model.light_name(light).to_owned()))
+                .collect(),
+            branches: self.branches.clone(),
+            limit: self.limit,
+        };
+        let properties = self.standings.iter().map(|standing| self.property(standing)).collect();
+        let counterexample = self
+            .standings
+            .into_iter()
+            .find_map(|standing| standing.violation)
+            .map_or_else(Vec::new, |violation| violation.2);
+        let graph = StateGraph {
+            store: self.store,
+            graph: self.graph,
+            starts: self.starts,
+            counterexample,
+        };
+        Report { properties, scope, graph: self.world.options.keep_graph.then_some(graph) }
+    }
+
+    fn property(&self, standing: &Standing) -> Property {
+        let (model, name) = (self.world.model, standing.goal.name());
+        let unknown = |reason: &str| Property::new(name, Verdict::Unknown, Some(reason.to_owned()));
+        let claim = if let Goal::Claim(claim) = &standing.goal { Some(claim) } else { None };
+        let own_doubt = claim
+            .filter(|_| standing.sampled)
+            .map(|claim| Doubt::Intricate(Some(claim.body.span())));
+        let doubt = self.doubt.or(own_doubt).map(|doubt| doubt.describe(model));
+        if let Some((trace, failure, _)) = &standing.violation {
+            return Property {
+                trace: Some(trace.clone()),
+                ..Property::new(name, Verdict::Violated, Some(failure.clone()))
+            };
+        } else if standing.reached {
+            return Property::new(name, Verdict::Holds, None);
+        } else if let Some(reason) = &standing.undefined {
+            return unknown(reason);
+        }
+        let unconfirmed = standing.failed_attempts > 0;
+        if let Some(limit) = self.limit {
+            let stopped = limit.describe(&self.world.options.limits, self.store.size, model);
+            return Property {
+                unconfirmed,
+                ..unknown(&format!("{stopped}{}", self.growth(limit)))
+            };
+        } else if unconfirmed {
+            let reason = "this may turn on where the movers are, at an irrational point or in step with each other, \
+                          and no rational execution settled it";
+            return Property { unconfirmed, ..unknown(reason) };
+        } else if !self.is_complete() {
+            return unknown(
+                "the search stopped at the first violation; --keep-going settles the rest",
+            );
+        }
+        match (claim.map(|claim| claim.kind), doubt) {
+            (Some(ClaimKind::Sometimes), Some(doubt)) => {
+                unknown(&format!("not reached, but {doubt}"))
+            }
+            (Some(ClaimKind::Sometimes), None) => {
+                Property::new(name, Verdict::Violated, Some("no execution gets there".to_owned()))
+            }
+            (_, doubt) => Property {
+                vacuous: claim.is_some() && !standing.hypothesis_arose,
+                ..Property::new(
+                    name,
+                    if doubt.is_some() { Verdict::Sampled } else { Verdict::Holds },
+                    doubt,
+                )
+            },
+        }
+    }
+
+    /// What the last states have more of than the first.
+    fn growth(&self, limit: Limit) -> String {
+        let last = self.store.len() as u32;
+        if last == 0 || matches!(limit, Limit::Cost(..)) {
+            return String::new();
+        }
+        let recent = || (last.saturating_sub(64)..last).flat_map(|state| self.store.state(state));
+        let reach = |robots: &mut dyn Iterator<Item = &Robot>| {
+            robots.map(|robot| robot.at.x.abs().max(robot.at.y.abs())).max().unwrap_or_default()
+        };
+        let fineness = |robots: &mut dyn Iterator<Item = &Robot>| {
+            robots
+                .map(|robot| robot.at.x.denominator().bits().max(robot.at.y.denominator().bits()))
+                .max()
+                .unwrap_or(0)
+        };
+        let (near, far) = (reach(&mut self.store.state(0)).max(Rat::ONE), reach(&mut recent()));
+        let (coarse, fine) = (fineness(&mut self.store.state(0)), fineness(&mut recent()));
+        let what = if far > near.times(&Rat::from(10)) {
+            format!(
+                "distances were growing, to about {:.1e} times those of the start",
+                far.to_f64() / near.to_f64()
+            )
+        } else if fine > coarse + 16 || limit == Limit::Digits {
+            "the fractions were getting ever finer".to_owned()
+        } else {
+            "the number of interleavings was growing".to_owned()
+        };
+        format!(" after {last} states, {} steps deep; {what}", self.depth)
+    }
+}

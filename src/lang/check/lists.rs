@@ -1,0 +1,190 @@
+//! The types of lists, comprehensions and the functions over them.
+
+use super::super::Span;
+use super::super::ast::{self, Comprehension, Expr, Kind};
+use super::super::ir::{Clause, Fold, Node, Op, Primitive, Query, Type};
+use super::super::source::{Checked, Mistake};
+use super::Checker;
+use super::builtins::check_arity;
+use super::operators::{as_point, equal};
+
+pub(super) const LIST_FUNCTIONS: [&str; 11] =
+    ["any", "all", "count", "empty", "sum", "mean", "min", "max", "the", "sorted", "distinct"];
+
+fn item_type(list: &Node) -> Checked<Type> {
+    let mistake = || Mistake::new(list.span, format!("expected a list, found {}", list.ty));
+    list.ty.item().cloned().ok_or_else(mistake)
+}
+
+fn list_type(item: &Node, ordered: bool) -> Checked<Type> {
+    match &item.ty {
+        Type::Action | Type::List { .. } => {
+            Err(Mistake::new(item.span, format!("a list cannot hold {}", item.ty)))
+        }
+        ty => Ok(Type::list(ty.clone(), ordered)),
+    }
+}
+
+fn fold(kind: Fold, query: Query, ty: Type, span: Span) -> Node {
+    Node::new(Op::Fold(kind, Box::new(query)), ty, span)
+}
+
+fn collected(query: Query, span: Span) -> Checked<Node> {
+    if let Some(key) = &query.key {
+        return Err(Mistake::new(key.span, "`by` belongs in `min` and `max`"));
+    }
+    let ordered = query.clauses.iter().all(|clause| match clause {
+        Clause::For(_, source) => source.ty.is_ordered(),
+        Clause::If(_) => true,
+    });
+    let ty = list_type(&query.item, ordered)?;
+    Ok(fold(Fold::Collect, query, ty, span))
+}
+
+impl<'a> Checker<'a> {
+    pub(super) fn list(&mut self, items: &'a [Expr], span: Span) -> Checked<Node> {
+        if items.is_empty() {
+            return Err(
+                Mistake::new(span, "an empty list has no type").help("test for one with `empty`")
+            );
+        }
+        let items = items.iter().map(|item| self.expr(item)).collect::<Checked<_>>()?;
+        let (_, items) = self.unify(items)?;
+        let ty = list_type(&items[0], true)?;
+        Ok(Node::apply(Primitive::MakeList, items, ty, span))
+    }
+
+    pub(super) fn index(&mut self, list: &'a Expr, index: &'a Expr, span: Span) -> Checked<Node> {
+        let list = self.expr(list)?;
+        let ty = item_type(&list)?;
+        if !list.ty.is_ordered() {
+            return Err(Mistake::new(span, "this list has no order, since robots are anonymous")
+                .help("use `sorted`, `min`, `max` or `the`"));
+        }
+        let index = self.typed(index, &Type::Number)?;
+        Ok(Node::apply(Primitive::Index, vec![list, index], ty, span))
+    }
+
+    pub(super) fn collect(
+        &mut self,
+        comprehension: &'a Comprehension,
+        span: Span,
+    ) -> Checked<Node> {
+        collected(self.comprehension(comprehension)?, span)
+    }
+
+    pub(super) fn positions(&mut self, robots: Node) -> Checked<Node> {
+        let (span, slot) = (robots.span, self.next_slot);
+        let query = self.items_of(robots)?;
+        self.next_slot = slot;
+        collected(Query { item: as_point(query.item), ..query }, span)
+    }
+
+    pub(super) fn membership(
+        &mut self,
+        value: &'a Expr,
+        list: &'a Expr,
+        span: Span,
+    ) -> Checked<Node> {
+        let mut steps = Vec::new();
+        let value = self.expr(value)?;
+        let value = self.store(value, &mut steps)?;
+        let list = self.expr(list)?;
+        let query = self.items_of(list)?;
+        let query = Query { item: equal(value, query.item, span)?, ..query };
+        let any = fold(Fold::Any, query, Type::Bool, span);
+        Ok(Node::new(Op::Block(steps, Box::new(any)), Type::Bool, span))
+    }
+
+    fn items_of(&mut self, list: Node) -> Checked<Query> {
+        let slot = self.fresh_slot();
+        let item = Node::new(Op::Variable(slot), item_type(&list)?, list.span);
+        Ok(Query { clauses: vec![Clause::For(slot, list)], item, key: None })
+    }
+
+    fn comprehension(&mut self, comprehension: &'a Comprehension) -> Checked<Query> {
+        let mut clauses = Vec::new();
+        for clause in &comprehension.clauses {
+            self.depth += 1;
+            clauses.push(match clause {
+                ast::Clause::If(condition) => Clause::If(self.typed(condition, &Type::Bool)?),
+                ast::Clause::For(name, source) => {
+                    let source = self.expr(source)?;
+                    Clause::For(self.bind(name, item_type(&source)?)?, source)
+                }
+            });
+        }
+        let item = self.expr(&comprehension.item)?;
+        let key = comprehension.key.as_ref().map(|key| self.expr(key).map(as_point)).transpose()?;
+        Ok(Query { clauses, item, key })
+    }
+
+    pub(super) fn list_function(
+        &mut self,
+        name: &str,
+        arguments: &'a [Expr],
+        span: Span,
+    ) -> Checked<Node> {
+        let picks = matches!(name, "min" | "max");
+        let mut query = match arguments {
+            [_, _, ..] if picks => {
+                self.list(arguments, span).and_then(|list| self.items_of(list))?
+            }
+            _ => {
+                check_arity(name, 1, arguments.len(), span)?;
+                match &*arguments[0].kind {
+                    Kind::Comprehension(comprehension) => self.comprehension(comprehension)?,
+                    _ => self.expr(&arguments[0]).and_then(|list| self.items_of(list))?,
+                }
+            }
+        };
+        list_type(&query.item, false)?;
+        if let Some(key) = query.key.as_ref().filter(|_| !picks) {
+            return Err(Mistake::new(key.span, "`by` belongs in `min` and `max`"));
+        }
+        if matches!(name, "sum" | "mean" | "sorted" | "distinct") {
+            query.item = as_point(query.item);
+        }
+        let ty = query.item.ty.clone();
+        let measure = query.key.as_ref().unwrap_or(&query.item);
+        let measurable = matches!(measure.ty, Type::Number | Type::Point | Type::Robot);
+        Ok(match name {
+            "any" if ty == Type::Bool => fold(Fold::Any, query, ty, span),
+            "all" if ty == Type::Bool => fold(Fold::All, query, ty, span),
+            "count" | "empty" if ty == Type::Bool => {
+                let message = format!("`{name}` would count false conditions too");
+                return Err(
+                    Mistake::new(span, message).help("write it as `r for r in ... if condition`")
+                );
+            }
+            "count" => fold(Fold::Count, query, Type::Number, span),
+            "empty" => {
+                let query = Query { item: Node::truth(false, span), ..query };
+                fold(Fold::All, query, Type::Bool, span)
+            }
+            "the" => fold(Fold::The, query, ty, span),
+            "sum" if measurable => fold(Fold::Sum, query, ty, span),
+            "mean" if measurable => fold(Fold::Mean, query, ty, span),
+            "min" if measurable => fold(Fold::Min, query, ty, span),
+            "max" if measurable => fold(Fold::Max, query, ty, span),
+            "sorted" if measurable => Node::apply(
+                Primitive::Sorted,
+                vec![collected(query, span)?],
+                Type::list(ty, true),
+                span,
+            ),
+            "distinct" => {
+                let list = collected(query, span)?;
+                let ty = list.ty.clone();
+                Node::apply(Primitive::Distinct, vec![list], ty, span)
+            }
+            _ => {
+                let found = Type::list(measure.ty.clone(), false);
+                return Err(Mistake::new(
+                    measure.span,
+                    format!("`{name}` does not apply to {found}"),
+                ));
+            }
+        })
+    }
+}

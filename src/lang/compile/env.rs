@@ -1,0 +1,279 @@
+//! The state of one evaluation: positions in the current coordinates, variables, and the result.
+
+use std::borrow::Cow;
+
+use smallvec::SmallVec;
+
+use super::super::ir::Slot;
+use super::super::{FrameSet, Insight, Light, Multiplicity, Span, Swarm};
+use super::explain::Blame;
+use super::values::Value;
+use super::{Code, Evaluable};
+use crate::exact::{Number, Point, strictly_between};
+
+/// The loop steps that one evaluation may take.
+const MAX_STEPS: u32 = 20_000_000;
+const STEPS_BETWEEN_CHECKS: u32 = 512;
+const MAX_BITS: u64 = 1 << 15;
+
+/// Why an evaluation has no value.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Fault {
+    /// Such as a division by zero.
+    Undefined(Span, &'static str),
+    /// The evaluation costs more than any is allowed to.
+    TooCostly(Span, &'static str),
+    /// The run was told to stop.
+    Stopped,
+    /// The value depends on whether this robot's frame is among these.
+    Split(usize, FrameSet),
+}
+
+/// A set of the rule's arms, by number.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Branches(SmallVec<[u64; 2]>);
+
+impl Branches {
+    #[inline]
+    pub fn insert(&mut self, number: usize) {
+        if self.0.len() <= number / 64 {
+            self.0.resize(number / 64 + 1, 0);
+        }
+        self.0[number / 64] |= 1 << (number % 64);
+    }
+
+    pub fn contains(&self, number: usize) -> bool {
+        self.0.get(number / 64).is_some_and(|word| word >> (number % 64) & 1 == 1)
+    }
+
+    pub fn extend(&mut self, other: &Branches) {
+        if self.0.len() < other.0.len() {
+            self.0.resize(other.0.len(), 0);
+        }
+        self.0.iter_mut().zip(&other.0).for_each(|(own, more)| *own |= more);
+    }
+}
+
+/// The change of coordinates made by a `with` block.
+pub(crate) enum Turn<N> {
+    Flip,
+    Frame { origin: Point<N>, x: Point<N>, y: Point<N>, inverse_area: N },
+}
+
+impl<N: Number> Turn<N> {
+    pub fn frame(origin: Point<N>, x: Point<N>, y: Point<N>) -> Option<Turn<N>> {
+        let inverse_area = N::from(1).checked_div(&x.cross(&y))?;
+        Some(Turn::Frame { origin, x, y, inverse_area })
+    }
+
+    fn inward(&self, point: &Point<N>) -> Point<N> {
+        match self {
+            Turn::Flip => Point::new(point.x.clone(), point.y.negated()),
+            Turn::Frame { origin, x, y, inverse_area } => {
+                let offset = point.minus(origin);
+                Point::new(offset.cross(y), x.cross(&offset)).scaled(inverse_area)
+            }
+        }
+    }
+
+    fn outward(&self, point: &Point<N>) -> Point<N> {
+        match self {
+            Turn::Flip => self.inward(point),
+            Turn::Frame { origin, x, y, .. } => {
+                origin.plus(&x.scaled(&point.x)).plus(&y.scaled(&point.y))
+            }
+        }
+    }
+}
+
+pub(crate) struct Env<'a, N: Number> {
+    pub swarm: &'a Swarm<'a, N>,
+    /// What only claims may know.
+    pub insight: Option<&'a dyn Insight>,
+    /// The robot whose view this is; `None` in a claim.
+    pub me: Option<usize>,
+    /// The positions outside every `with` block.
+    base: &'a [Point<N>],
+    /// The positions inside the current one.
+    pub at: Cow<'a, [Point<N>]>,
+    turns: Vec<Turn<N>>,
+    /// Who is visible, found out only when it matters.
+    visible: SmallVec<[Option<bool>; 16]>,
+    /// Variables that hold a robot, a light or a truth value.
+    pub ids: SmallVec<[u32; 24]>,
+    values: SmallVec<[Value<N>; 4]>,
+    steps: u32,
+    whole: Span,
+    pub fault: Option<Fault>,
+    pub light: Option<Light>,
+    pub destination: Option<Point<N>>,
+    /// The `move` that was taken, or else the `light`.
+    pub decided_at: Option<Span>,
+    pub read_unit: bool,
+    pub branches: Branches,
+    pub blame: Option<Box<Blame>>,
+}
+
+impl<'a, N: Evaluable> Env<'a, N> {
+    /// With `me`, the positions must have that robot at the origin.
+    #[inline]
+    pub fn new(swarm: &'a Swarm<'a, N>, base: &'a [Point<N>], me: Option<usize>) -> Self {
+        Env {
+            swarm,
+            insight: None,
+            me,
+            base,
+            at: Cow::Borrowed(base),
+            turns: Vec::new(),
+            visible: SmallVec::from_elem(None, base.len()),
+            ids: SmallVec::new(),
+            values: SmallVec::new(),
+            steps: 0,
+            whole: Span::default(),
+            fault: None,
+            light: None,
+            destination: None,
+            decided_at: None,
+            read_unit: false,
+            branches: Branches::default(),
+            blame: None,
+        }
+    }
+
+    pub(super) fn prepare(&mut self, slots: usize, subject: usize, whole: Span) {
+        self.ids = SmallVec::from_elem(subject as u32, slots);
+        self.whole = whole;
+    }
+
+    #[inline]
+    pub(super) fn get(&self, slot: Slot) -> Option<&Value<N>> {
+        self.values.get(slot)
+    }
+
+    #[inline]
+    pub(super) fn set(&mut self, slot: Slot, value: Value<N>) {
+        match value {
+            Value::Id(id) => self.ids[slot] = id,
+            _ => {
+                if self.values.len() <= slot {
+                    self.values.resize(self.ids.len(), Value::Id(0));
+                }
+                self.values[slot] = value;
+            }
+        }
+    }
+
+    #[cold]
+    pub(super) fn fail<T: Default>(&mut self, fault: Fault) -> T {
+        self.fault.get_or_insert(fault);
+        T::default()
+    }
+
+    pub(super) fn undefined<T: Default>(&mut self, span: Span, why: &'static str) -> T {
+        self.fail(Fault::Undefined(span, why))
+    }
+
+    /// Counts work done, and says whether the evaluation may go on.
+    #[inline]
+    pub(super) fn spend(&mut self, steps: usize) -> bool {
+        let before = self.steps;
+        self.steps = before.saturating_add(steps as u32);
+        if before / STEPS_BETWEEN_CHECKS != self.steps / STEPS_BETWEEN_CHECKS {
+            self.check_limits();
+        }
+        self.fault.is_none()
+    }
+
+    #[cold]
+    fn check_limits(&mut self) {
+        if self.steps > MAX_STEPS {
+            self.fault =
+                Some(Fault::TooCostly(self.whole, "one evaluation takes over 20 million steps"));
+        } else if (self.swarm.should_stop)() {
+            self.fault = Some(Fault::Stopped);
+        }
+    }
+
+    #[inline]
+    pub(super) fn bounded(&mut self, number: N, span: Span) -> N {
+        if !number.longer_than(64) {
+            return number;
+        }
+        if number.longer_than(MAX_BITS) {
+            return self.fail(Fault::TooCostly(span, "this number has about 10,000 digits"));
+        }
+        // Long arithmetic is slow enough to count as many steps.
+        if self.spend(if number.longer_than(1024) { 2000 } else { 20 }) {
+            number
+        } else {
+            N::default()
+        }
+    }
+
+    pub(super) fn within<T>(&mut self, turn: Turn<N>, body: &Code<N, T>) -> T {
+        self.spend(self.at.len());
+        let inner = self.at.iter().map(|point| turn.inward(point)).collect();
+        let outer = std::mem::replace(&mut self.at, Cow::Owned(inner));
+        self.turns.push(turn);
+        let value = body(self);
+        self.turns.pop();
+        self.at = outer;
+        value
+    }
+
+    /// From the outermost coordinates to those of the current block.
+    pub(super) fn inward(&self, point: Point<N>) -> Point<N> {
+        self.turns.iter().fold(point, |point, turn| turn.inward(&point))
+    }
+
+    pub(super) fn outward(&self, point: Point<N>) -> Point<N> {
+        self.turns.iter().rev().fold(point, |point, turn| turn.outward(&point))
+    }
+
+    /// Whether `robot` is in the view. Asking late loses nothing: a hidden robot is ignored
+    /// either way, and a sight line that never matters then never cuts a move into cells.
+    #[inline]
+    pub fn is_visible(&mut self, robot: usize) -> bool {
+        if let Some(known) = self.visible[robot] {
+            return known;
+        }
+        let visible = self.me.is_none_or(|me| robot == me || !self.is_hidden(me, robot));
+        self.visible[robot] = Some(visible);
+        visible
+    }
+
+    fn is_hidden(&self, me: usize, robot: usize) -> bool {
+        let (sight, lights, target) = (self.swarm.sight, self.swarm.lights, &self.base[robot]);
+        let blocks = |other: &usize| {
+            let at = &self.base[*other];
+            *other != me
+                && *other != robot
+                && N::products_equal(&at.x, &target.y, &at.y, &target.x)
+                && at.dot(&target.minus(at)) > N::default()
+        };
+        let stands_for_it =
+            |other: usize| lights[other] == lights[robot] && self.base[other] == *target;
+        (sight.opaque && self.swarm.order.iter().any(blocks))
+            || (sight.merges_stacks() && (0..robot).chain([me]).any(stands_for_it))
+    }
+
+    /// Whether one robot sees another, for a claim.
+    pub(super) fn sees(&mut self, a: usize, b: usize) -> bool {
+        let at = self.base;
+        let blocks = |k: usize| k != a && k != b && strictly_between(&at[a], &at[k], &at[b]);
+        self.spend(at.len()) && !(self.swarm.sight.opaque && (0..at.len()).any(blocks))
+    }
+
+    /// How many robots share the point of `robot`, as far as can be told.
+    pub fn stack_size(&mut self, robot: usize) -> usize {
+        self.spend(self.base.len());
+        let most = match self.swarm.sight.multiplicity.filter(|_| self.me.is_some()) {
+            Some(Multiplicity::None) => 1,
+            Some(Multiplicity::Weak) => 2,
+            _ => usize::MAX,
+        };
+        let others =
+            (0..self.base.len()).filter(|k| *k != robot && self.base[*k] == self.base[robot]);
+        1 + others.take(most - 1).count()
+    }
+}

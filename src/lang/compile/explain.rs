@@ -1,0 +1,93 @@
+//! Finds which part of a condition decided its value, and for which robots.
+//!
+//! `and`, `or`, `any` and `all` stop at the part that settles them, so that is the last simple
+//! condition evaluated. When an `any` finds nothing, the blame goes to the item that got furthest.
+
+use super::super::Span;
+use super::super::ir::{Fold, Node, Op, Primitive, Type};
+use super::{Code, Compiler, Env, Evaluable, Predicate};
+use crate::Rat;
+
+/// A simple condition as it was evaluated.
+#[derive(Clone)]
+pub(crate) struct Atom {
+    pub span: Span,
+    pub value: bool,
+    /// Where each robot in it is named, and which robot that was.
+    pub robots: Vec<(Span, usize)>,
+}
+
+#[derive(Default)]
+pub(crate) struct Blame {
+    last: Option<Atom>,
+    evaluated: usize,
+    /// The best item of the current `any`: how many conditions it took, and its last.
+    furthest: (usize, Option<Atom>),
+}
+
+impl Predicate {
+    pub(in crate::lang) fn deciding_part(
+        &self,
+        env: &mut Env<'_, Rat>,
+        subject: usize,
+    ) -> Option<Atom> {
+        env.prepare(self.slots, subject, self.node.span);
+        env.blame = Some(Box::default());
+        Compiler { explains: true }.code::<Rat, bool>(&self.node)(env);
+        env.blame.take()?.last
+    }
+}
+
+fn blame<'e, N: Evaluable>(env: &'e mut Env<'_, N>) -> &'e mut Blame {
+    env.blame.get_or_insert_default()
+}
+
+pub(super) fn recording<N: Evaluable>(code: Code<N, bool>, node: &Node) -> Code<N, bool> {
+    let quantifier = match &node.op {
+        Op::Fold(fold @ (Fold::Any | Fold::All), query) => {
+            Some((*fold, !matches!(query.item.op, Op::Id(_))))
+        }
+        Op::Apply(Primitive::Not, _) => return code,
+        Op::Apply(..) | Op::Finds(..) | Op::Variable(_) | Op::Fold(..) => None,
+        _ => return code,
+    };
+    let (mut first_bound, mut robots) = (usize::MAX, Vec::new());
+    node.walk(&mut |inner| {
+        first_bound = inner.binds().fold(first_bound, usize::min);
+        if let (Op::Variable(slot), Type::Robot) = (&inner.op, &inner.ty)
+            && inner.span.file == node.span.file
+            && (node.span.start..node.span.end).contains(&inner.span.start)
+        {
+            robots.push((inner.span, *slot));
+        }
+    });
+    robots.retain(|(_, slot)| *slot < first_bound);
+    let span = node.span;
+    Box::new(move |env| {
+        let outer = std::mem::take(&mut blame(env).furthest);
+        let value = code(env);
+        let robots = robots.iter().map(|(name, slot)| (*name, env.ids[*slot] as usize)).collect();
+        let blame = blame(env);
+        let (length, furthest) = std::mem::replace(&mut blame.furthest, outer);
+        blame.evaluated += 1;
+        match quantifier {
+            Some((fold, true)) if value == (fold == Fold::Any) && blame.last.is_some() => {}
+            Some((Fold::Any, _)) if length > 1 => blame.last = furthest,
+            _ => blame.last = Some(Atom { span, value, robots }),
+        }
+        value
+    })
+}
+
+/// Wraps the item of an `any`.
+pub(super) fn candidate<N: Evaluable>(item: Code<N, bool>) -> Code<N, bool> {
+    Box::new(move |env| {
+        let before = blame(env).evaluated;
+        let value = item(env);
+        let blame = blame(env);
+        if blame.evaluated - before > blame.furthest.0 {
+            blame.furthest = (blame.evaluated - before, blame.last.clone());
+        }
+        value
+    })
+}

@@ -1,0 +1,255 @@
+//! Turns typed expressions into closures, generic over their numbers.
+//!
+//! A closure returns a plain value. When something is undefined it records a [`Fault`] in its
+//! environment and goes on with a default, which keeps the usual path free of error handling.
+
+mod conditions;
+mod env;
+mod explain;
+mod geometry;
+mod query;
+mod values;
+
+use super::Span;
+use super::ir::{Node, Op, Primitive, Slot, Type};
+use super::native::AnyRule;
+use super::{Decision, View};
+use crate::exact::{Number, Point, Rat, Sym};
+pub(crate) use env::{Branches, Fault};
+pub(super) use env::{Env, Turn};
+pub(super) use values::sorted_by;
+use values::{Datum, Id, List, Value};
+
+pub(crate) type Code<N, T> = Box<dyn Fn(&mut Env<'_, N>) -> T + Send + Sync>;
+
+/// An expression compiled for both kinds of number.
+pub(crate) struct Program<T> {
+    node: Node,
+    exact: Code<Rat, T>,
+    symbolic: Code<Sym, T>,
+    /// How many variables it keeps at once.
+    slots: usize,
+}
+
+pub(crate) type Predicate = Program<bool>;
+
+/// A kind of number that programs are compiled for.
+pub(crate) trait Evaluable: Number {
+    fn code<T>(program: &Program<T>) -> &Code<Self, T>;
+    fn decide(rule: &dyn AnyRule, view: &View<Self>) -> Option<Decision<Self>>;
+}
+
+impl Evaluable for Rat {
+    fn code<T>(program: &Program<T>) -> &Code<Rat, T> {
+        &program.exact
+    }
+
+    fn decide(rule: &dyn AnyRule, view: &View<Rat>) -> Option<Decision<Rat>> {
+        rule.exact(view)
+    }
+}
+
+impl Evaluable for Sym {
+    fn code<T>(program: &Program<T>) -> &Code<Sym, T> {
+        &program.symbolic
+    }
+
+    fn decide(rule: &dyn AnyRule, view: &View<Sym>) -> Option<Decision<Sym>> {
+        rule.symbolic(view)
+    }
+}
+
+impl<T> Program<T> {
+    pub(super) fn new(node: Node) -> Program<T>
+    where
+        T: Datum<Rat> + Datum<Sym>,
+    {
+        let compiler = Compiler { explains: false };
+        let mut slots = 1;
+        node.walk(&mut |node| slots = node.binds().fold(slots, |slots, slot| slots.max(slot + 1)));
+        Program { exact: compiler.code(&node), symbolic: compiler.code(&node), node, slots }
+    }
+
+    pub(super) fn node(&self) -> &Node {
+        &self.node
+    }
+
+    pub fn span(&self) -> Span {
+        self.node.span
+    }
+
+    pub fn mentions_collision(&self) -> bool {
+        let mut found = false;
+        self.node.walk(&mut |node| found |= node.is(Primitive::Collision));
+        found
+    }
+
+    /// Runs with the robot `subject` in slot 0.
+    pub(super) fn run<N: Evaluable>(
+        &self,
+        env: &mut Env<'_, N>,
+        subject: usize,
+    ) -> Result<T, Fault> {
+        env.prepare(self.slots, subject, self.node.span);
+        let value = N::code(self)(env);
+        env.fault.take().map_or(Ok(value), Err)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Compiler {
+    /// Whether conditions record which of them decided the outcome.
+    explains: bool,
+}
+
+impl Compiler {
+    fn code<N: Evaluable, T: Datum<N>>(self, node: &Node) -> Code<N, T> {
+        let code: Code<N, T> = match &node.op {
+            Op::Variable(slot) => {
+                let slot = *slot;
+                Box::new(move |env: &mut Env<'_, N>| T::load(env, slot))
+            }
+            Op::If(arms, otherwise) => self.conditional(arms, otherwise),
+            Op::Branch(number, arm) => {
+                let (number, arm) = (*number, self.code(arm));
+                Box::new(move |env| {
+                    env.branches.insert(number);
+                    arm(env)
+                })
+            }
+            Op::Block(steps, result) if steps.is_empty() => self.code(result),
+            Op::Block(steps, result) => {
+                let steps: Vec<_> =
+                    steps.iter().map(|(slot, step)| self.step(*slot, step)).collect();
+                let result = self.code(result);
+                Box::new(move |env| {
+                    steps.iter().for_each(|step| step(env));
+                    result(env)
+                })
+            }
+            Op::With(axes, body) => self.with(axes, body, node.span),
+            Op::Apply(Primitive::Index, operands) => {
+                self.index(&operands[0], &operands[1], node.span)
+            }
+            Op::Fold(fold, query) if fold.picks() => self.pick(*fold, query, node.span),
+            _ => T::compile(self, node),
+        };
+        if self.explains { T::explained(code, node) } else { code }
+    }
+
+    fn step<N: Evaluable>(self, slot: Option<Slot>, node: &Node) -> Code<N, ()> {
+        fn assign<N: Evaluable, T: Datum<N>>(slot: Slot, value: Code<N, T>) -> Code<N, ()> {
+            Box::new(move |env| value(env).store(env, slot))
+        }
+        match (slot, &node.ty) {
+            (None, _) | (_, Type::Action) => self.code(node),
+            (Some(slot), Type::Bool) => assign::<N, bool>(slot, self.code(node)),
+            (Some(slot), Type::Light | Type::Robot) => assign::<N, Id>(slot, self.code(node)),
+            (Some(slot), _) => {
+                let value = self.value(node);
+                Box::new(move |env| {
+                    let value = value(env);
+                    env.set(slot, value);
+                })
+            }
+        }
+    }
+
+    /// Code for a node of any type.
+    fn value<N: Evaluable>(self, node: &Node) -> Code<N, Value<N>> {
+        fn wrap<N: Evaluable, T: Datum<N>>(code: Code<N, T>) -> Code<N, Value<N>> {
+            Box::new(move |env| code(env).into_value())
+        }
+        match node.ty {
+            Type::Bool => wrap::<N, bool>(self.code(node)),
+            Type::Number => wrap::<N, N>(self.code(node)),
+            Type::Point => wrap::<N, Point<N>>(self.code(node)),
+            Type::Light | Type::Robot => wrap::<N, Id>(self.code(node)),
+            Type::List { .. } => wrap::<N, List<N>>(self.code(node)),
+            Type::Action => wrap::<N, ()>(self.code(node)),
+        }
+    }
+
+    fn conditional<N: Evaluable, T: Datum<N>>(
+        self,
+        arms: &[(Node, Node)],
+        otherwise: &Node,
+    ) -> Code<N, T> {
+        let arms: Vec<(Code<N, bool>, Code<N, T>)> =
+            arms.iter().map(|(condition, arm)| (self.code(condition), self.code(arm))).collect();
+        let otherwise = self.code(otherwise);
+        Box::new(move |env| {
+            let taken = arms.iter().find(|(condition, _)| condition(env));
+            taken.map_or(&otherwise, |(_, arm)| arm)(env)
+        })
+    }
+
+    fn with<N: Evaluable, T: Datum<N>>(self, axes: &[Node], body: &Node, span: Span) -> Code<N, T> {
+        let axes: Vec<Code<N, Point<N>>> = axes.iter().map(|axis| self.code(axis)).collect();
+        let body = self.code(body);
+        Box::new(move |env| {
+            let turn = match &axes[..] {
+                [origin, x, y] => match Turn::frame(origin(env), x(env), y(env)) {
+                    Some(turn) => turn,
+                    None => return env.undefined(span, "the two axes of this frame are parallel"),
+                },
+                _ => match axes[0](env).y {
+                    y if y > N::default() => return body(env),
+                    y if y.is_zero() => {
+                        return env.undefined(span, "this direction is neither up nor down");
+                    }
+                    _ => Turn::Flip,
+                },
+            };
+            env.within(turn, &body)
+        })
+    }
+
+    fn index<N: Evaluable, T: Datum<N>>(self, list: &Node, index: &Node, span: Span) -> Code<N, T> {
+        let index: Code<N, N> = self.code(index);
+        let items: Option<Code<N, List<N>>> =
+            (!list.is(Primitive::Pattern)).then(|| self.code(list));
+        Box::new(move |env| {
+            let position = values::whole(&index(env)).and_then(|index| usize::try_from(index).ok());
+            let item = match &items {
+                Some(items) => position.and_then(|index| items(env).0.get(index).cloned()),
+                None => {
+                    position.and_then(|i| env.swarm.pattern.get(i)).map(|p| Value::Point(p.lift()))
+                }
+            };
+            item.map_or_else(|| env.undefined(span, "the list has no such index"), T::from_value)
+        })
+    }
+
+    fn unary<N: Evaluable, A: Datum<N>, T>(
+        self,
+        operands: &[Node],
+        op: impl Fn(&mut Env<'_, N>, A) -> T + Send + Sync + 'static,
+    ) -> Code<N, T> {
+        let a = self.code(&operands[0]);
+        Box::new(move |env| {
+            let a = a(env);
+            op(env, a)
+        })
+    }
+
+    fn binary<N: Evaluable, A: Datum<N>, B: Datum<N>, T>(
+        self,
+        operands: &[Node],
+        op: impl Fn(&mut Env<'_, N>, A, B) -> T + Send + Sync + 'static,
+    ) -> Code<N, T> {
+        let (a, b) = (self.code(&operands[0]), self.code(&operands[1]));
+        Box::new(move |env| {
+            let (a, b) = (a(env), b(env));
+            op(env, a, b)
+        })
+    }
+
+    /// For a node that the checker cannot have given this type.
+    fn ill_typed<N: Evaluable, T: Default>(self, node: &Node) -> Code<N, T> {
+        let span = node.span;
+        Box::new(move |env| {
+            env.undefined(span, "internal error: this expression has the wrong type")
+        })
+    }
+}

@@ -1,0 +1,247 @@
+//! Typed expressions with every call inlined and every variable in a numbered slot.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::{Predicate, Span};
+use crate::Rat;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Type {
+    Bool,
+    Number,
+    Point,
+    Light,
+    Robot,
+    Action,
+    /// Only an ordered list can be indexed, so no order of the robots ever reaches a rule.
+    List {
+        item: Box<Type>,
+        ordered: bool,
+    },
+}
+
+impl Type {
+    pub fn list(item: Type, ordered: bool) -> Type {
+        Type::List { item: Box::new(item), ordered }
+    }
+
+    pub fn item(&self) -> Option<&Type> {
+        match self {
+            Type::List { item, .. } => Some(item),
+            _ => None,
+        }
+    }
+
+    pub fn is_ordered(&self) -> bool {
+        matches!(self, Type::List { ordered: true, .. })
+    }
+
+    fn noun(&self) -> &'static str {
+        match self {
+            Type::Bool => "condition",
+            Type::Number => "number",
+            Type::Point => "point",
+            Type::Light => "light",
+            Type::Robot => "robot",
+            Type::Action => "action",
+            Type::List { .. } => "list",
+        }
+    }
+}
+
+impl fmt::Display for Type {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Type::Action => f.write_str("an action"),
+            Type::List { item, .. } => write!(f, "a list of {}s", item.noun()),
+            _ => write!(f, "a {}", self.noun()),
+        }
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Node {
+    pub op: Op,
+    pub ty: Type,
+    pub span: Span,
+}
+
+pub(crate) type Slot = usize;
+
+#[derive(Clone)]
+pub(crate) enum Op {
+    Number(Rat),
+    /// A light, or a truth value as 0 or 1.
+    Id(u32),
+    Variable(Slot),
+    Apply(Primitive, Vec<Node>),
+    And(Vec<Node>),
+    Or(Vec<Node>),
+    /// Conditions with their arms, and the arm for when none holds.
+    If(Vec<(Node, Node)>, Box<Node>),
+    /// An arm of the rule, with its number for `--coverage`.
+    Branch(usize, Box<Node>),
+    /// Values to bind or actions to take, and the result.
+    Block(Vec<(Option<Slot>, Node)>, Box<Node>),
+    Fold(Fold, Box<Query>),
+    /// One direction, or an origin and two unit vectors; and the body.
+    With(Vec<Node>, Box<Node>),
+    Finds(Box<Node>, Arc<Predicate>),
+}
+
+/// An operation that evaluates all of its operands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Primitive {
+    Me,
+    Seen,
+    Everyone,
+    Robots,
+    RobotCount,
+    Pattern,
+    Unit,
+    AllStable,
+    Final,
+    Collision,
+    Gathered,
+    Stay,
+    SetLight,
+    Move,
+    Position,
+    LightOf,
+    StackSize,
+    Stable,
+    Moving,
+    Origin,
+    Destination,
+    UpOf,
+    UnitOf,
+    Acts,
+    Sees,
+    MakePoint,
+    X,
+    Y,
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Negate,
+    Not,
+    Equal,
+    Less,
+    LessOrEqual,
+    Abs,
+    Sign,
+    Dot,
+    Cross,
+    DistanceSquared,
+    Perp,
+    Between,
+    Collinear,
+    Similar,
+    MakeList,
+    Range,
+    Index,
+    Sorted,
+    Distinct,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Fold {
+    Collect,
+    Any,
+    All,
+    Count,
+    Sum,
+    Mean,
+    Min,
+    Max,
+    The,
+}
+
+impl Fold {
+    /// Whether the result is one of the items.
+    pub fn picks(self) -> bool {
+        matches!(self, Fold::Min | Fold::Max | Fold::The)
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Query {
+    pub clauses: Vec<Clause>,
+    pub item: Node,
+    pub key: Option<Node>,
+}
+
+#[derive(Clone)]
+pub(crate) enum Clause {
+    For(Slot, Node),
+    If(Node),
+}
+
+impl Node {
+    pub fn new(op: Op, ty: Type, span: Span) -> Node {
+        Node { op, ty, span }
+    }
+
+    pub fn apply(primitive: Primitive, operands: Vec<Node>, ty: Type, span: Span) -> Node {
+        Node::new(Op::Apply(primitive, operands), ty, span)
+    }
+
+    pub fn truth(value: bool, span: Span) -> Node {
+        Node::new(Op::Id(value.into()), Type::Bool, span)
+    }
+
+    pub fn not(self, span: Span) -> Node {
+        Node::apply(Primitive::Not, vec![self], Type::Bool, span)
+    }
+
+    pub fn is(&self, primitive: Primitive) -> bool {
+        matches!(self.op, Op::Apply(own, _) if own == primitive)
+    }
+
+    /// The slots that this node itself fills.
+    pub fn binds(&self) -> impl Iterator<Item = Slot> {
+        let (steps, clauses) = match &self.op {
+            Op::Block(steps, _) => (&steps[..], &[][..]),
+            Op::Fold(_, query) => (&[][..], &query.clauses[..]),
+            _ => (&[][..], &[][..]),
+        };
+        let loops = clauses.iter().filter_map(|clause| match clause {
+            Clause::For(slot, _) => Some(*slot),
+            Clause::If(_) => None,
+        });
+        steps.iter().filter_map(|step| step.0).chain(loops)
+    }
+
+    /// Calls `visit` on this node and on everything under it.
+    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Node)) {
+        visit(self);
+        match &self.op {
+            Op::Number(_) | Op::Id(_) | Op::Variable(_) => {}
+            Op::Apply(_, nodes) | Op::And(nodes) | Op::Or(nodes) => {
+                nodes.iter().for_each(|node| node.walk(visit));
+            }
+            Op::If(arms, otherwise) => {
+                arms.iter().flat_map(|arm| [&arm.0, &arm.1]).for_each(|node| node.walk(visit));
+                otherwise.walk(visit);
+            }
+            Op::Branch(_, node) | Op::Finds(node, _) => node.walk(visit),
+            Op::Block(steps, result) => {
+                steps.iter().for_each(|step| step.1.walk(visit));
+                result.walk(visit);
+            }
+            Op::Fold(_, query) => {
+                for Clause::For(_, node) | Clause::If(node) in &query.clauses {
+                    node.walk(visit);
+                }
+                query.item.walk(visit);
+                query.key.iter().for_each(|key| key.walk(visit));
+            }
+            Op::With(axes, body) => {
+                axes.iter().for_each(|node| node.walk(visit));
+                body.walk(visit);
+            }
+        }
+    }
+}

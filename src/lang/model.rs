@@ -1,0 +1,305 @@
+//! A checked model: its settings, rule, assumptions and claims.
+
+use std::fmt;
+use std::path::Path;
+use std::sync::Arc;
+
+use clap::ValueEnum;
+
+use super::ast::{self, ClaimKind, Expectation, Kind, Name};
+use super::check::{Checker, Place, is_built_in};
+use super::compile::Program;
+use super::load::{Definitions, Loader, Shelf, built_in_source, file_source};
+use super::native::AnyRule;
+use super::settings::Visibility;
+use super::source::{Checked, Mistake};
+use super::{Agreement, Light, Predicate, Rule, Sight, Source, Span, Symmetry, built_in_models};
+use crate::Error;
+
+/// The built-in property that the rule never divides by zero or takes the least of nothing.
+pub(crate) const RULE_DEFINED: &str = "rule_defined";
+/// The built-in property that `--max-moves` states.
+pub(crate) const MAX_MOVES: &str = "max_moves";
+
+const MAX_LIGHTS: usize = 64;
+
+/// An algorithm together with what is assumed and claimed of it.
+#[derive(Clone)]
+pub struct Model {
+    /// The model's own file first, then those that it uses and extends.
+    pub(crate) sources: Vec<Source>,
+    pub(crate) lights: Vec<String>,
+    pub(crate) agreement: Agreement,
+    pub(crate) sight: Sight,
+    pub(super) algorithm: Algorithm,
+    /// What the rule cannot notice.
+    pub(crate) symmetry: Symmetry,
+    /// The head of each arm of the rule.
+    pub(crate) branches: Vec<Span>,
+    pub(crate) assumptions: Vec<(String, Arc<Predicate>)>,
+    pub(crate) claims: Vec<Arc<Claim>>,
+    pub(crate) expectations: Vec<Expectation>,
+    pub(crate) warnings: Vec<String>,
+}
+
+#[derive(Clone)]
+pub(super) enum Algorithm {
+    Written(Arc<Program<()>>),
+    Native(Arc<dyn AnyRule>),
+    Missing,
+}
+
+pub(crate) struct Claim {
+    pub name: String,
+    pub kind: ClaimKind,
+    /// Whether it is claimed of each robot in turn.
+    pub per_robot: bool,
+    /// For `always`, what stands before `implies`; for `eventually`, the `given`; for `leads to`,
+    /// the left side.
+    pub hypothesis: Option<Predicate>,
+    pub body: Predicate,
+    /// What the claim cannot notice.
+    pub symmetry: Symmetry,
+}
+
+impl Model {
+    /// Reads the file at this path or, if there is none, the built-in model of this name.
+    pub fn load(path_or_name: &str) -> Result<Model, Error> {
+        Model::build(Model::find(path_or_name)?, Shelf::Disk)
+    }
+
+    /// Whether this has neither a rule nor an `expect` line. Such a part may name lights and
+    /// functions that only the models which use it declare.
+    pub(crate) fn is_part(path_or_name: &str) -> Result<bool, Error> {
+        let Definitions { functions, expectations, .. } =
+            Loader::new(Shelf::Disk).load(Model::find(path_or_name)?)?;
+        Ok(expectations.is_empty() && functions.iter().all(|function| function.name.text != "rule"))
+    }
+
+    fn find(path_or_name: &str) -> Result<Source, Error> {
+        let path = Path::new(path_or_name);
+        let with_ending = format!("{path_or_name}.swarm");
+        let source = match built_in_source(path_or_name) {
+            Some(source) if !path.is_file() => source,
+            _ if !path.exists() && Path::new(&with_ending).is_file() => {
+                file_source(Path::new(&with_ending))?
+            }
+            _ if path.exists() || path.extension().is_some() => file_source(path)?,
+            _ => {
+                let known = built_in_models().into_iter().map(|(name, _)| name);
+                let help = match crate::error::nearest(path_or_name, known) {
+                    Some(guess) => format!("did you mean `{guess}`?"),
+                    None => "`swarmcheck models` lists the built-in ones".to_owned(),
+                };
+                return Err(Error::new(format!("unknown model `{path_or_name}`; {help}")));
+            }
+        };
+        Ok(source)
+    }
+
+    /// Reads a model from its text. It may use and extend built-in models, but no files.
+    pub fn parse(text: &str) -> Result<Model, Error> {
+        let source = Source { name: "model.swarm".to_owned(), text: text.to_owned() };
+        Model::build(source, Shelf::Embedded(&[]))
+    }
+
+    /// The model called `name` among the sources of a trace, or else wherever `load` finds it.
+    pub(crate) fn from_sources(name: &str, sources: &[Source]) -> Result<Model, Error> {
+        match sources.iter().find(|source| source.name == name) {
+            Some(source) => Model::build(source.clone(), Shelf::Embedded(sources)),
+            None => Model::load(name),
+        }
+    }
+
+    /// This model with its rule replaced by Rust code. The text then needs no `rule` of its own.
+    #[must_use]
+    pub fn with_rule(self, rule: impl Rule) -> Model {
+        let algorithm = Algorithm::Native(Arc::new(rule));
+        Model { algorithm, symmetry: Symmetry::OF_ANY_RULE, branches: Vec::new(), ..self }
+    }
+
+    /// The declared light with this name.
+    pub fn light(&self, name: &str) -> Result<Light, Error> {
+        let index = self.lights.iter().position(|light| light == name);
+        index
+            .map(|index| Light(index as u8))
+            .ok_or_else(|| Error::unknown("light", name, self.lights.iter().map(String::as_str)))
+    }
+
+    pub(crate) fn name(&self) -> &str {
+        &self.sources[0].name
+    }
+
+    pub(crate) fn light_name(&self, light: Light) -> &str {
+        &self.lights[usize::from(light.0)]
+    }
+
+    pub(crate) fn has_rule(&self) -> bool {
+        !matches!(self.algorithm, Algorithm::Missing)
+    }
+
+    pub(crate) fn rule_span(&self) -> Option<Span> {
+        if let Algorithm::Written(program) = &self.algorithm { Some(program.span()) } else { None }
+    }
+
+    pub(crate) fn claim(&self, name: &str) -> Result<&Arc<Claim>, Error> {
+        let known = self.claims.iter().map(|claim| &claim.name[..]).chain([RULE_DEFINED]);
+        self.claims
+            .iter()
+            .find(|claim| claim.name == name)
+            .ok_or_else(|| Error::unknown("claim", name, known))
+    }
+
+    /// The file and line of `span`, as `file:line`.
+    pub(crate) fn place(&self, span: Span) -> String {
+        let source = &self.sources[span.file as usize];
+        format!("{}:{}", source.name, source.line_of(span))
+    }
+
+    /// The text of `span` on one line, shortened if it is long.
+    pub(crate) fn quote(&self, span: Span) -> String {
+        const LONGEST: usize = 100;
+        let lines = self.sources[span.file as usize].slice(span).lines();
+        let code = lines.filter_map(|line| line.split('#').next()?.split("//").next());
+        let text = code.flat_map(str::split_whitespace).collect::<Vec<_>>().join(" ");
+        if text.chars().count() > LONGEST { format!("{text:.LONGEST$}…") } else { text }
+    }
+
+    fn build(source: Source, shelf: Shelf<'_>) -> Result<Model, Error> {
+        let mut loader = Loader::new(shelf);
+        let definitions = loader.load(source)?;
+        let mut model = Model {
+            sources: loader.sources,
+            lights: vec!["off".to_owned()],
+            agreement: Agreement::default(),
+            sight: Sight::default(),
+            algorithm: Algorithm::Missing,
+            symmetry: Symmetry::OF_ANY_RULE,
+            branches: Vec::new(),
+            assumptions: Vec::new(),
+            claims: Vec::new(),
+            expectations: definitions.expectations.clone(),
+            warnings: Vec::new(),
+        };
+        match model.apply_settings(&definitions).and_then(|()| model.check(&definitions)) {
+            Ok(()) => Ok(model),
+            Err(mistake) => Err(mistake.render(&model.sources)),
+        }
+    }
+
+    fn apply_settings(&mut self, definitions: &Definitions) -> Checked<()> {
+        for (setting, words) in &definitions.settings {
+            match &setting.text[..] {
+                "agreement" => self.agreement = choice(setting, &words[0])?,
+                "visibility" => {
+                    self.sight.opaque =
+                        choice::<Visibility>(setting, &words[0])? == Visibility::Opaque
+                }
+                "multiplicity" => self.sight.multiplicity = Some(choice(setting, &words[0])?),
+                _ => {
+                    self.lights.clear();
+                    for Name { text, span } in words {
+                        if self.lights.contains(text) || is_built_in(text, false) {
+                            return Err(Mistake::new(
+                                *span,
+                                format!("`{text}` already has a meaning"),
+                            ));
+                        } else if self.lights.len() == MAX_LIGHTS {
+                            return Err(Mistake::new(
+                                *span,
+                                format!("a model has at most {MAX_LIGHTS} lights"),
+                            ));
+                        }
+                        self.lights.push(text.clone());
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn check(&mut self, definitions: &Definitions) -> Checked<()> {
+        let lights = self.lights.clone();
+        let mut checker = Checker::new(&lights, &definitions.functions);
+        for ast::Function { name, body, .. } in &definitions.functions {
+            if is_built_in(&name.text, true) {
+                return Err(Mistake::new(
+                    name.span,
+                    format!("`{}` is a built-in function", name.text),
+                ));
+            } else if name.text == "rule" {
+                let (node, branches) = checker.rule(body)?;
+                (self.symmetry, self.branches) = (Symmetry::of_view(&node), branches);
+                self.algorithm = Algorithm::Written(Arc::new(Program::new(node)));
+            }
+        }
+        for claim in &definitions.claims {
+            let Name { text, span } = &claim.name;
+            match claim.kind {
+                _ if [RULE_DEFINED, MAX_MOVES].contains(&&text[..]) => {
+                    return Err(Mistake::new(*span, format!("`{text}` is a built-in property")));
+                }
+                Some(kind) => self.claims.push(Arc::new(check_claim(&mut checker, kind, claim)?)),
+                None => {
+                    let condition = checker.predicate(Place::Start, None, &[&claim.body])?;
+                    self.assumptions.push((text.clone(), Arc::new(condition)));
+                }
+            }
+        }
+        for function in &definitions.functions {
+            let Name { text, span } = &function.name;
+            if text != "rule" && !checker.called.contains(&&text[..]) {
+                checker.function(function)?;
+                // In a variant this is usually a slip in the name of the function to replace.
+                if span.file == 0 && self.has_rule() {
+                    self.warnings.push(format!("{}: `{text}` is never called", self.place(*span)));
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+fn check_claim<'a>(
+    checker: &mut Checker<'a>,
+    kind: ClaimKind,
+    claim: &'a ast::Claim,
+) -> Checked<Claim> {
+    let (mut premises, mut conclusion): (Vec<_>, _) =
+        (claim.hypothesis.iter().collect(), &claim.body);
+    while let (ClaimKind::Always, Kind::Implies(premise, rest)) = (kind, &*conclusion.kind) {
+        premises.push(premise);
+        conclusion = rest;
+    }
+    let subject = claim.subject.as_ref();
+    let place = if kind == ClaimKind::Eventually { Place::Start } else { Place::Claim };
+    let hypothesis =
+        (!premises.is_empty()).then(|| checker.predicate(place, subject, &premises)).transpose()?;
+    let body = checker.predicate(Place::Claim, subject, &[conclusion])?;
+    let parts = hypothesis.iter().filter(|_| place == Place::Claim).chain([&body]);
+    let symmetry =
+        parts.map(|part| Symmetry::of_claim(part.node())).fold(Symmetry::ALL, Symmetry::and);
+    Ok(Claim {
+        name: claim.name.text.clone(),
+        kind,
+        per_robot: subject.is_some(),
+        hypothesis,
+        body,
+        symmetry,
+    })
+}
+
+fn choice<T: ValueEnum>(setting: &Name, word: &Name) -> Checked<T> {
+    T::from_str(&word.text, false).map_err(|_| {
+        let values = T::value_variants().iter().filter_map(T::to_possible_value);
+        let names: Vec<String> = values.map(|value| value.get_name().to_owned()).collect();
+        Mistake::new(word.span, format!("unknown {} `{}`", setting.text, word.text))
+            .help(format!("the choices are {}", names.join(", ")))
+    })
+}
+
+impl fmt::Debug for Model {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Model").field("name", &self.name()).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,194 @@
+//! Runs a model's rule and claims on one configuration.
+
+use std::cmp::Ordering;
+
+use smallvec::SmallVec;
+
+use super::compile::{Env, sorted_by};
+use super::model::Algorithm;
+use super::{Branches, Evaluable, Fault, Light, Model, Predicate, Seen, Sight, Span, View};
+use crate::exact::{Frame, Local, Point, Rat};
+
+/// Positions and lights at one instant, in global coordinates.
+pub(crate) struct Swarm<'a, N> {
+    pub model: &'a Model,
+    pub sight: Sight,
+    pub pattern: &'a [Point],
+    pub at: &'a [Point<N>],
+    pub lights: &'a [Light],
+    /// The order in which loops try the robots. It changes no result, but with the movers last a
+    /// loop often ends before it has to cut their paths.
+    pub order: &'a [usize],
+    pub should_stop: &'a (dyn Fn() -> bool + 'a),
+}
+
+/// A set of indices into a table of at most 128 frames.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct FrameSet([u64; 2]);
+
+impl FrameSet {
+    pub const CAPACITY: usize = 128;
+
+    fn zip(self, other: FrameSet, op: impl Fn(u64, u64) -> u64) -> FrameSet {
+        FrameSet([op(self.0[0], other.0[0]), op(self.0[1], other.0[1])])
+    }
+
+    pub fn only(index: usize) -> FrameSet {
+        let mut words = [0; 2];
+        words[index / 64] = 1 << (index % 64);
+        FrameSet(words)
+    }
+
+    pub fn is_empty(self) -> bool {
+        self.0 == [0; 2]
+    }
+
+    pub fn and(self, other: FrameSet) -> FrameSet {
+        self.zip(other, |a, b| a & b)
+    }
+
+    pub fn or(self, other: FrameSet) -> FrameSet {
+        self.zip(other, |a, b| a | b)
+    }
+
+    pub fn without(self, other: FrameSet) -> FrameSet {
+        self.zip(other, |a, b| a & !b)
+    }
+
+    pub fn iter(self) -> impl Iterator<Item = usize> {
+        let bits = u128::from(self.0[1]) << 64 | u128::from(self.0[0]);
+        std::iter::successors(Some(bits), |bits| Some(bits & bits.wrapping_sub(1)))
+            .take_while(|bits| *bits != 0)
+            .map(|bits| bits.trailing_zeros() as usize)
+    }
+}
+
+impl FromIterator<usize> for FrameSet {
+    fn from_iter<I: IntoIterator<Item = usize>>(indices: I) -> FrameSet {
+        indices.into_iter().map(FrameSet::only).fold(FrameSet::default(), FrameSet::or)
+    }
+}
+
+/// Where a robot is in its cycle.
+#[derive(Clone, Copy)]
+pub(crate) struct Status<'a> {
+    /// Stationary, with nothing pending.
+    pub stable: bool,
+    pub moving: bool,
+    /// Where its move began; its position if it is not moving.
+    pub origin: &'a Point,
+    /// Where it has decided to go; its position if nowhere.
+    pub destination: &'a Point,
+}
+
+/// What a claim may know beyond positions and lights.
+pub(crate) trait Insight {
+    fn status(&self, robot: usize) -> Status<'_>;
+    /// A table of frames, and those that the robot may still have.
+    fn frames(&self, robot: usize) -> (&[Frame], FrameSet);
+    /// Pairs of robots, among them all that are on one point.
+    fn may_meet(&self) -> &[(usize, usize)];
+    /// True only if a look by this robot is already known to decide nothing.
+    fn never_acts(&self, robot: usize) -> bool;
+}
+
+/// What the rule makes of one view.
+pub(crate) struct Ruling<N> {
+    /// The light and the global destination.
+    pub outcome: Result<(Light, Point<N>), Fault>,
+    /// The `move` or `light` that was taken.
+    pub decided_at: Option<Span>,
+    pub read_unit: bool,
+    pub branches: Branches,
+}
+
+impl<N: Evaluable> Swarm<'_, N> {
+    fn localized(&self, looker: usize, frame: &Frame) -> SmallVec<[Point<N>; 8]> {
+        let localize = frame.localizer(&self.at[looker]);
+        self.at.iter().map(|point| localize(point).0).collect()
+    }
+
+    pub fn decide(&self, looker: usize, frame: &Frame) -> Ruling<N> {
+        let local = self.localized(looker, frame);
+        let mut env = Env::new(self, &local, Some(looker));
+        let ran = match &self.model.algorithm {
+            Algorithm::Written(program) => program.run(&mut env, looker),
+            Algorithm::Native(rule) => N::decide(&**rule, &self.view(&mut env, looker))
+                .filter(|decision| usize::from(decision.light.0) < self.model.lights.len())
+                .map(|decision| {
+                    (env.light, env.destination) = (Some(decision.light), Some(decision.to))
+                })
+                .ok_or(Fault::Undefined(Span::default(), "the rule gave no decision")),
+            Algorithm::Missing => Err(Fault::Undefined(Span::default(), "the model has no rule")),
+        };
+        let here = &self.at[looker];
+        let outcome = ran.map(|()| {
+            let to = env.destination.take().map(|to| frame.globalize(here, Local(to)));
+            (env.light.unwrap_or(self.lights[looker]), to.unwrap_or_else(|| here.clone()))
+        });
+        let branches = std::mem::take(&mut env.branches);
+        Ruling { outcome, decided_at: env.decided_at, read_unit: env.read_unit, branches }
+    }
+
+    fn view(&self, env: &mut Env<'_, N>, looker: usize) -> View<N> {
+        let seen = (0..self.at.len()).filter_map(|robot| {
+            (robot != looker && env.is_visible(robot)).then(|| {
+                let count = self.sight.multiplicity.map_or(1, |_| env.stack_size(robot));
+                Seen { at: env.at[robot].clone(), light: self.lights[robot], count }
+            })
+        });
+        View {
+            light: self.lights[looker],
+            seen: sorted_by(seen, |a, b| a.partial_cmp(b).unwrap_or(Ordering::Equal)),
+            pattern: self.pattern.iter().map(Point::lift).collect(),
+        }
+    }
+
+    pub(super) fn finds(
+        &self,
+        looker: usize,
+        frame: &Frame,
+        view: &Predicate,
+    ) -> Result<bool, Fault> {
+        let local = self.localized(looker, frame);
+        view.run(&mut Env::new(self, &local, Some(looker)), looker)
+    }
+
+    /// The value of part of a claim, with `subject` as the robot of its `for`.
+    pub fn judge(
+        &self,
+        predicate: &Predicate,
+        subject: usize,
+        insight: &dyn Insight,
+    ) -> Result<bool, Fault> {
+        let mut env = Env::new(self, self.at, None);
+        env.insight = Some(insight);
+        predicate.run(&mut env, subject)
+    }
+}
+
+impl Swarm<'_, Rat> {
+    /// A sentence on which part of `predicate` gave it its value, and for which robots.
+    pub fn explain(
+        &self,
+        predicate: &Predicate,
+        subject: usize,
+        insight: &dyn Insight,
+    ) -> Option<String> {
+        let mut env = Env::new(self, self.at, None);
+        env.insight = Some(insight);
+        let atom = predicate.deciding_part(&mut env, subject)?;
+        let mut robots: Vec<String> = Vec::new();
+        for (span, robot) in atom.robots {
+            let name = self.model.quote(span);
+            let binding = format!("{name} = robot {robot}");
+            if name.chars().all(|c| c.is_alphanumeric() || c == '_') && !robots.contains(&binding) {
+                robots.push(binding);
+            }
+        }
+        let whom =
+            if robots.is_empty() { String::new() } else { format!(" for {}", robots.join(", ")) };
+        let (text, place) = (self.model.quote(atom.span), self.model.place(atom.span));
+        Some(format!("`{text}` is {}{whom} ({place})", atom.value))
+    }
+}

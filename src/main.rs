@@ -1,0 +1,5 @@
+//! The `swarmcheck` command.
+
+fn main() -> std::process::ExitCode {
+    swarmcheck::cli_main()
+}

@@ -1,0 +1,316 @@
+//! Random fair executions on the plain semantics, with random frames and mid-move positions.
+//!
+//! This shares nothing with the search, so it also serves as a check on it.
+
+use rand::seq::{IndexedRandom, SliceRandom};
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use crate::explore::{broken_assumption_error, selected_claims};
+use crate::lang::{Claim, ClaimKind, MAX_MOVES, RULE_DEFINED};
+use crate::trace::{Action, Event, Kind, Loop, Machine, Placed, Record, confirm};
+use crate::world::{Limit, Watch, frame_table, holds_at_start};
+use crate::{Error, Model, Options, Property, Rat, Start, Trace, Verdict};
+
+/// The largest denominator of one advance, as a share of the way left.
+const MAX_DENOMINATOR: u32 = 12;
+/// A mover advances at most this often before its end, which keeps the numbers short.
+const MAX_ADVANCES: usize = 3;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Plan {
+    pub seed: u64,
+    pub runs: usize,
+}
+
+pub(crate) struct Simulation {
+    pub properties: Vec<Property>,
+    pub runs: usize,
+    /// The runs that neither came to rest nor closed a loop.
+    pub unfinished: usize,
+    pub events: usize,
+}
+
+pub(crate) fn simulate(
+    model: &Model,
+    start: &Start,
+    options: &Options,
+    plan: Plan,
+) -> Result<Simulation, Error> {
+    let pattern = start.validate(model)?;
+    let claims = selected_claims(model, options)?;
+    let frames = frame_table(model.agreement, &options.units)?;
+    let lightings = start
+        .admitted(model, &pattern, options)?
+        .map_err(|name| broken_assumption_error(model, name))?;
+    let watch = Watch::new(&options.limits);
+    let mut runner = Runner {
+        options,
+        watch: &watch,
+        rng: ChaCha8Rng::seed_from_u64(plan.seed),
+        claims: claims
+            .iter()
+            .map(|claim| Watched { claim, arose: false, undefined: None })
+            .collect(),
+        violations: Vec::new(),
+    };
+    let mut simulation = Simulation { properties: Vec::new(), runs: 0, unfinished: 0, events: 0 };
+    while simulation.runs < plan.runs
+        && watch.check().is_ok()
+        && (runner.violations.is_empty() || options.keep_going)
+    {
+        let lights = &lightings[runner.rng.random_range(0..lightings.len())];
+        let place = |(robot, light): (&crate::files::Listed, &crate::Light)| Placed {
+            at: robot.at.clone(),
+            light: model.light_name(*light).to_owned(),
+            frame: frames[runner.rng.random_range(0..frames.len())].clone(),
+        };
+        let robots = start.robots.iter().zip(lights).map(place).collect();
+        let mut record = Record::new(model, options, &pattern, robots, "", Kind::Invariant);
+        let machine = Machine::new(model, &record).map_err(Error::new)?;
+        for Watched { claim, arose, .. } in
+            runner.claims.iter_mut().filter(|w| w.claim.kind == ClaimKind::Eventually)
+        {
+            for subject in subjects(claim, &machine) {
+                let given = |condition| {
+                    holds_at_start(model, &pattern, &start.positions(), lights, condition, subject)
+                };
+                *arose |= claim.hypothesis.as_ref().map_or(Ok(true), given)?;
+            }
+        }
+        simulation.unfinished += usize::from(!runner.run(machine, &mut record));
+        simulation.runs += 1;
+        simulation.events += record.events.len();
+    }
+    let stopped =
+        watch.check().err().filter(|_| simulation.runs < plan.runs || simulation.unfinished > 0);
+    simulation.properties =
+        runner.properties(model, start.robots.len(), simulation.unfinished > 0, stopped);
+    Ok(simulation)
+}
+
+struct Watched<'a> {
+    claim: &'a Claim,
+    /// Its hypothesis has held; for `sometimes`, the claim has.
+    arose: bool,
+    undefined: Option<String>,
+}
+
+struct Runner<'a> {
+    options: &'a Options,
+    watch: &'a Watch,
+    rng: ChaCha8Rng,
+    claims: Vec<Watched<'a>>,
+    violations: Vec<Property>,
+}
+
+fn subjects(claim: &Claim, machine: &Machine<'_>) -> std::ops::Range<usize> {
+    0..if claim.per_robot { machine.bodies.len() } else { 1 }
+}
+
+impl Runner<'_> {
+    /// Extends `record` at random, and says whether the execution reached an end or a loop.
+    fn run<'m>(&mut self, mut machine: Machine<'m>, record: &mut Record) -> bool {
+        let (n, model, known) = (machine.bodies.len(), machine.model, self.violations.len());
+        // Robots of very different speeds make stale snapshots likely.
+        let speeds: Vec<u32> = (0..n).map(|_| 1 << self.rng.random_range(0..4)).collect();
+        let longest = machine.positions().iter().map(|at| at.bits()).max().unwrap_or(0);
+        let max_bits =
+            longest.saturating_add((self.options.limits.max_digits as u64).saturating_mul(10) / 3);
+        let (mut advances, mut mark) = (vec![0; n], (0, machine.clone()));
+        self.observe(&machine, None, record);
+        for step in 0..self.options.limits.depth(n) {
+            if self.violations.len() > known && !self.options.keep_going {
+                return true;
+            } else if self.watch.check().is_err()
+                || machine.bodies.iter().any(|body| body.at.bits() > max_bits)
+            {
+                return false;
+            } else if (0..n).all(|robot| machine.bodies[robot].is_stable())
+                && (0..n).all(|robot| machine.is_at_rest(robot))
+            {
+                self.refute_for_ever(model, record, Kind::Stuck);
+                return true;
+            }
+            let Some(event) = self.choose(&machine, &speeds, &mut advances) else { return false };
+            let before = machine.clone();
+            record.events.push(event.clone());
+            if machine.apply(&event).is_err() {
+                return self.refute(model, record, RULE_DEFINED, Kind::Undefined);
+            }
+            self.observe(&machine, Some((&before, &event)), record);
+            // Brent's way to notice a loop: compare with one earlier state, renewed ever more rarely.
+            let looked = |robot| {
+                record.events[mark.0..].iter().any(|e| e.robot == robot && e.action == Action::Look)
+            };
+            if let Some(map) = mark.1.map_onto(&machine).filter(|_| (0..n).all(looked)) {
+                record.cycle = Some(Loop { start: mark.0, map });
+                if self.refute_for_ever(model, record, Kind::Loop) {
+                    return true;
+                }
+                record.cycle = None;
+            }
+            if (step + 1).is_power_of_two() {
+                mark = (record.events.len(), machine.clone());
+            }
+        }
+        false
+    }
+
+    fn choose(
+        &mut self,
+        machine: &Machine<'_>,
+        speeds: &[u32],
+        advances: &mut [usize],
+    ) -> Option<Event> {
+        let next = |robot: usize| {
+            let actions = [Action::Look, Action::Light, Action::Start, Action::End];
+            actions
+                .into_iter()
+                .find(|action| machine.permits(robot, *action).is_ok())
+                .map(|action| (robot, action))
+        };
+        let mut enabled: Vec<(usize, Action)> = (0..speeds.len()).filter_map(next).collect();
+        enabled.shuffle(&mut self.rng);
+        let &(robot, action) =
+            enabled.choose_weighted(&mut self.rng, |(robot, _)| speeds[*robot]).ok()?;
+        let body = &machine.bodies[robot];
+        match (action, body.motion()) {
+            (Action::Look, _) => Some(machine.look_event(robot)),
+            (_, Some(course)) if advances[robot] < MAX_ADVANCES && self.rng.random_bool(0.6) => {
+                advances[robot] += 1;
+                let denominator = self.rng.random_range(2..=MAX_DENOMINATOR);
+                let share =
+                    Rat::fraction(self.rng.random_range(1..=denominator).into(), denominator);
+                Some(Event::advance(robot, body.at.towards(&course.to, &share)))
+            }
+            (_, motion) => {
+                advances[robot] = 0;
+                let stop = Event::new(robot, Action::Stop);
+                let stops = motion.is_some()
+                    && self.rng.random_bool(0.5)
+                    && machine.clone().apply(&stop).is_ok();
+                Some(if stops { stop } else { Event::new(robot, action) })
+            }
+        }
+    }
+
+    /// Reads the claims after an event, and along it if it moved a robot.
+    fn observe(
+        &mut self,
+        machine: &Machine<'_>,
+        last: Option<(&Machine<'_>, &Event)>,
+        record: &Record,
+    ) {
+        let mut broken = Vec::new();
+        for Watched { claim, arose, undefined } in
+            self.claims.iter_mut().filter(|w| w.claim.kind != ClaimKind::Eventually)
+        {
+            for subject in subjects(claim, machine).filter(|_| machine.is_an_instant()) {
+                let mut readings = Vec::new();
+                match machine.read(claim, subject) {
+                    Ok(reading) => readings.push(reading),
+                    Err(why) => {
+                        *undefined = Some(format!("the claim has no value in a state: {why}"))
+                    }
+                }
+                if let Some((before, event)) = last.filter(|_| !claim.kind.is_about_the_future())
+                    && let Some(to) = before.travel(event)
+                {
+                    readings.extend(
+                        before
+                            .read_along(event.robot, to, claim, subject)
+                            .into_iter()
+                            .flatten()
+                            .map(|cell| cell.value),
+                    );
+                }
+                *arose |= readings.iter().any(|r| {
+                    if claim.kind == ClaimKind::Sometimes { r.conclusion } else { r.hypothesis }
+                });
+                if claim.kind == ClaimKind::Always
+                    && readings.iter().any(|reading| !reading.conclusion)
+                {
+                    broken.push(*claim);
+                }
+            }
+        }
+        for claim in broken {
+            let _ = (claim.body.mentions_collision()
+                && self.refute(machine.model, record, &claim.name, Kind::Collision))
+                || self.refute(machine.model, record, &claim.name, Kind::Invariant);
+        }
+        if self.options.max_moves.is_some_and(|most| machine.moves > most) {
+            self.refute(
+                machine.model,
+                &Record { max_moves: self.options.max_moves, ..record.clone() },
+                MAX_MOVES,
+                Kind::Invariant,
+            );
+        }
+    }
+
+    fn refute_for_ever(&mut self, model: &Model, record: &Record, kind: Kind) -> bool {
+        let claims = self
+            .claims
+            .iter()
+            .filter(|watched| watched.arose && watched.claim.kind.is_about_the_future());
+        let claims: Vec<&Claim> = claims.map(|watched| watched.claim).collect();
+        claims.into_iter().filter(|claim| self.refute(model, record, &claim.name, kind)).count() > 0
+    }
+
+    /// Keeps `record` as a counterexample to `property` if the replayer confirms it.
+    fn refute(&mut self, model: &Model, record: &Record, property: &str, kind: Kind) -> bool {
+        if self.violations.iter().any(|known| known.name == property) {
+            return true;
+        }
+        let record = Record { property: property.to_owned(), kind, ..record.clone() };
+        let Ok(failure) = confirm(model, &record) else { return false };
+        let trace = Some(Trace(Box::new(record)));
+        self.violations
+            .push(Property { trace, ..Property::new(property, Verdict::Violated, Some(failure)) });
+        true
+    }
+
+    fn properties(
+        mut self,
+        model: &Model,
+        robots: usize,
+        has_unfinished: bool,
+        stopped: Option<Limit>,
+    ) -> Vec<Property> {
+        let stopped = stopped.map(|limit| limit.describe(&self.options.limits, robots, model));
+        let built_in = self.options.max_moves.map(|_| MAX_MOVES).into_iter().chain([RULE_DEFINED]);
+        let rows = self
+            .claims
+            .iter()
+            .map(|watched| (&watched.claim.name[..], Some(watched)))
+            .chain(built_in.map(|name| (name, None)));
+        let property = |(name, watched): (&str, Option<&Watched<'_>>)| {
+            if let Some(index) = self.violations.iter().position(|violation| violation.name == name)
+            {
+                return self.violations.swap_remove(index);
+            }
+            let doubt = watched.and_then(|Watched { claim, arose, undefined }| match claim.kind {
+                _ if undefined.is_some() => undefined.clone(),
+                ClaimKind::Sometimes if !arose => Some("no run got there".to_owned()),
+                kind if kind.is_about_the_future() && *arose && has_unfinished => {
+                    Some("some runs had not ended at --max-depth events or --max-digits".to_owned())
+                }
+                _ => None,
+            });
+            match stopped.clone().or(doubt) {
+                Some(reason) => Property::new(name, Verdict::Unknown, Some(reason)),
+                None => Property {
+                    vacuous: watched.is_some_and(|watched| !watched.arose),
+                    ..Property::new(
+                        name,
+                        Verdict::Sampled,
+                        Some("only random executions were tried".to_owned()),
+                    )
+                },
+            }
+        };
+        rows.map(property).collect()
+    }
+}

@@ -1,0 +1,165 @@
+//! Evaluates claims on a concrete state, and all along one robot's advance.
+
+use super::{Action, Event, Machine};
+use crate::exact::{Bound, Cell, Frame, Interval, Region, Sym, cover};
+use crate::lang::{
+    Claim, ClaimKind, Evaluable, Fault, FrameSet, Insight, Predicate, Status, Swarm,
+};
+use crate::world::is_interrupted;
+use crate::{Light, Point, Rat, Scheduler};
+
+/// The two sides of a claim at one instant.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Reading {
+    /// True if there is none. The `given` of an `eventually` is not read here.
+    pub hypothesis: bool,
+    /// For `always`, true unless the hypothesis holds and the conclusion does not.
+    pub conclusion: bool,
+}
+
+/// A state as claims see it. The robots of a round light up and set off at one instant, and all
+/// count as moving until the last has arrived, in whatever order a trace lists those events.
+struct Instant<'a> {
+    machine: &'a Machine<'a>,
+    lights: Vec<Light>,
+    order: Vec<usize>,
+    pairs: Vec<(usize, usize)>,
+}
+
+impl Insight for Instant<'_> {
+    fn status(&self, robot: usize) -> Status<'_> {
+        let body = &self.machine.bodies[robot];
+        let in_round = self.machine.scheduler.has_rounds();
+        // A robot that has arrived is stationary, even before its `end`.
+        let course = body.course.as_ref().filter(|course| in_round || course.to != body.at);
+        Status {
+            stable: course.is_none() && (in_round || body.next_light.is_none()),
+            moving: course.is_some_and(|course| in_round || course.started),
+            origin: course.map_or(&body.at, |course| &course.from),
+            destination: course.map_or(&body.at, |course| &course.to),
+        }
+    }
+
+    fn frames(&self, robot: usize) -> (&[Frame], FrameSet) {
+        (std::slice::from_ref(&self.machine.bodies[robot].frame), FrameSet::only(0))
+    }
+
+    fn may_meet(&self) -> &[(usize, usize)] {
+        &self.pairs
+    }
+
+    fn never_acts(&self, _robot: usize) -> bool {
+        false
+    }
+}
+
+impl<'a> Instant<'a> {
+    fn new(machine: &'a Machine<'a>) -> Instant<'a> {
+        let shown = |body: &super::Body| {
+            body.next_light.filter(|_| machine.scheduler.has_rounds()).unwrap_or(body.light)
+        };
+        let n = machine.bodies.len();
+        Instant {
+            machine,
+            lights: machine.bodies.iter().map(shown).collect(),
+            order: (0..n).collect(),
+            pairs: (0..n).flat_map(|a| (0..a).map(move |b| (a, b))).collect(),
+        }
+    }
+
+    fn swarm<'s, N>(&'s self, at: &'s [Point<N>]) -> Swarm<'s, N> {
+        let Machine { model, pattern, .. } = self.machine;
+        let (lights, order) = (&self.lights, &self.order);
+        Swarm {
+            model,
+            sight: model.sight,
+            pattern,
+            at,
+            lights,
+            order,
+            should_stop: &is_interrupted,
+        }
+    }
+
+    fn read<N: Evaluable>(
+        &self,
+        at: &[Point<N>],
+        claim: &Claim,
+        subject: usize,
+    ) -> Result<Reading, Fault> {
+        let holds = |predicate| self.swarm(at).judge(predicate, subject, self);
+        let ongoing = claim.hypothesis.as_ref().filter(|_| claim.kind != ClaimKind::Eventually);
+        let hypothesis = ongoing.map_or(Ok(true), holds)?;
+        let conclusion = (claim.kind == ClaimKind::Always && !hypothesis) || holds(&claim.body)?;
+        Ok(Reading { hypothesis, conclusion })
+    }
+}
+
+impl Machine<'_> {
+    pub fn positions(&self) -> Vec<Point> {
+        self.bodies.iter().map(|body| body.at.clone()).collect()
+    }
+
+    /// False in the middle of what the scheduler counts as one step.
+    pub fn is_an_instant(&self) -> bool {
+        match self.scheduler {
+            Scheduler::LcAtomic => self.bodies.iter().all(|body| body.next_light.is_none()),
+            scheduler if scheduler.has_rounds() => {
+                self.acting || self.bodies.iter().all(super::Body::is_stable)
+            }
+            _ => true,
+        }
+    }
+
+    pub fn read(&self, claim: &Claim, subject: usize) -> Result<Reading, String> {
+        Instant::new(self)
+            .read(&self.positions(), claim, subject)
+            .map_err(|fault| self.describe(&fault))
+    }
+
+    /// Where `event` takes its robot, if it is an advance or an end.
+    pub fn travel<'e>(&'e self, event: &'e Event) -> Option<&'e Point> {
+        match event.action {
+            Action::Advance => event.to.as_ref(),
+            Action::End => Some(&self.bodies.get(event.robot)?.motion()?.to),
+            _ => None,
+        }
+    }
+
+    /// The readings while `robot` goes on to `to`. The variable is the fraction still to go.
+    pub fn read_along(
+        &self,
+        robot: usize,
+        to: &Point,
+        claim: &Claim,
+        subject: usize,
+    ) -> Result<Vec<Cell<Reading>>, String> {
+        let mut at: Vec<Point<Sym>> = self.bodies.iter().map(|body| body.at.lift()).collect();
+        at[robot] = to.lift().towards(&at[robot], &Sym::progress(0));
+        // The arrival is an instant of its own, at which the robot is no longer moving.
+        let arrival = Bound { at: Rat::ZERO, open: !self.scheduler.has_rounds() };
+        let (instant, way) = (
+            Instant::new(self),
+            Region::new([Interval { low: arrival, high: Bound::closed(Rat::ONE) }]),
+        );
+        let covering = cover(way, || instant.read(&at, claim, subject))
+            .map_err(|fault| self.describe(&fault))?;
+        if covering.uncovered.is_empty() {
+            Ok(covering.cells)
+        } else {
+            Err("the claim is too intricate to follow along this move".to_owned())
+        }
+    }
+
+    /// Which part of `predicate` gives it its value here.
+    pub fn explain(&self, predicate: &Predicate, subject: usize) -> Option<String> {
+        let instant = Instant::new(self);
+        instant.swarm(&self.positions()).explain(predicate, subject, &instant)
+    }
+
+    /// Two robots on one point.
+    pub fn collision(&self) -> Option<(usize, usize)> {
+        let at = |robot: usize| &self.bodies[robot].at;
+        (0..self.bodies.len()).find_map(|b| Some(((0..b).find(|a| at(*a) == at(b))?, b)))
+    }
+}

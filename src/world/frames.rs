@@ -1,0 +1,66 @@
+//! The frames from which the adversary chooses.
+
+use crate::exact::{Arithmetic, Frame};
+use crate::lang::{Agreement, FrameSet};
+use crate::{Error, Point, Rat};
+
+/// Every frame with one of `units` that `agreement` allows, the simplest first. Without agreed
+/// axes, the X axis is one of the four axis directions or one of those turned to (3/5, 4/5).
+pub(crate) fn frame_table(agreement: Agreement, units: &[Rat]) -> Result<Vec<Frame>, Error> {
+    if units.is_empty() || units.iter().any(|unit| unit.sign().is_le()) {
+        return Err(Error::new("--units must list positive lengths, such as 1,2"));
+    }
+    let mut directions = vec![Point::new(1, 0)];
+    if matches!(agreement, Agreement::Chirality | Agreement::None) {
+        let quarter_turns =
+            |first: Point| std::iter::successors(Some(first), |x| Some(x.perp())).take(4);
+        let oblique = Point::new(Rat::fraction(3, 5), Rat::fraction(4, 5));
+        directions = [Point::new(1, 0), oblique].into_iter().flat_map(quarter_turns).collect();
+    }
+    let sides = if matches!(agreement, Agreement::OneAxis | Agreement::None) { 2 } else { 1 };
+    let most = FrameSet::CAPACITY / (directions.len() * sides);
+    if units.len() > most {
+        return Err(Error::new(format!(
+            "with agreement {agreement}, --units takes at most {most} lengths"
+        )));
+    }
+    let mut table = Vec::new();
+    for (index, unit) in units.iter().enumerate() {
+        for x in directions.iter().filter(|_| !units[..index].contains(unit)) {
+            table.extend((0..sides).map(|side| Frame::new(x.scaled(unit), side == 1)));
+        }
+    }
+    Ok(table)
+}
+
+/// The three choices that make up a frame, each as a number that is equal for equal choices.
+pub(crate) struct Shape {
+    pub unit: usize,
+    pub direction: usize,
+    pub mirrored: bool,
+}
+
+pub(crate) fn shapes(table: &[Frame]) -> Vec<Shape> {
+    let first = |is_same: &dyn Fn(&Point) -> bool| {
+        table.iter().take_while(|other| !is_same(&other.x)).count()
+    };
+    let shape = |frame @ Frame { x, .. }: &Frame| Shape {
+        unit: first(&|other| other.dot(other) == x.dot(x)),
+        direction: first(&|other| other.cross(x).is_zero() && other.dot(x).sign().is_gt()),
+        mirrored: frame.is_mirrored(),
+    };
+    table.iter().map(shape).collect()
+}
+
+/// Whether `agreement` allows `frame`, with any rational unit and rotation.
+pub(crate) fn is_legal_frame(agreement: Agreement, frame: &Frame) -> bool {
+    let agreed_x = frame.x.y.is_zero() && frame.x.x.sign().is_gt();
+    frame.is_square()
+        && frame.unit().is_some()
+        && match agreement {
+            Agreement::TwoAxis => agreed_x && !frame.is_mirrored(),
+            Agreement::OneAxis => agreed_x,
+            Agreement::Chirality => !frame.is_mirrored(),
+            Agreement::None => true,
+        }
+}

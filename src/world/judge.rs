@@ -1,0 +1,121 @@
+//! What the claims say of a state, over every position of its movers.
+
+use std::sync::Arc;
+
+use super::scene::{Survey, Task};
+use super::{Limit, Robot, Stage};
+use crate::exact::{Cell, Frame};
+use crate::lang::{Claim, ClaimKind, Evaluable, Fault, FrameSet, Insight, Span, Status, Swarm};
+
+/// A claim, or its instance for one robot.
+#[derive(Clone)]
+pub(crate) struct Obligation {
+    pub claim: Arc<Claim>,
+    pub subject: usize,
+}
+
+/// What is true of an obligation at some position of the movers.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Findings(u8);
+
+impl Findings {
+    /// The hypothesis holds; for `sometimes`, the claim does.
+    pub const ARISES: Findings = Findings(1);
+    /// The conclusion is false; for `always`, while the hypothesis holds.
+    pub const UNMET: Findings = Findings(2);
+    /// The hypothesis holds and the conclusion does not, at one instant.
+    pub const TRIGGERED: Findings = Findings(4);
+    /// Some positions were only sampled.
+    pub const SAMPLED: Findings = Findings(8);
+
+    pub fn has(self, other: Findings) -> bool {
+        self.0 & other.0 != 0
+    }
+
+    pub fn with(self, other: Findings, when: bool) -> Findings {
+        if when { Findings(self.0 | other.0) } else { self }
+    }
+}
+
+/// Why an obligation has no findings in a state.
+pub(crate) enum Unjudged {
+    /// The state must first be split by whether this robot has one of these frames.
+    Split(usize, FrameSet),
+    Undefined(Span, &'static str),
+    Stopped(Limit),
+}
+
+struct Judge<'a> {
+    stage: &'a Stage<'a>,
+    robots: &'a [&'a Robot],
+    obligation: &'a Obligation,
+}
+
+impl Task for Judge<'_> {
+    type Value = Findings;
+
+    fn run<N: Evaluable>(&self, swarm: &Swarm<'_, N>) -> Result<Findings, Fault> {
+        let Obligation { claim, subject } = self.obligation;
+        let holds = |predicate| swarm.judge(predicate, *subject, self);
+        let hypothesis = || claim.hypothesis.as_ref().map_or(Ok(true), holds);
+        let (arises, unmet) = match claim.kind {
+            ClaimKind::Always if !hypothesis()? => (false, false),
+            ClaimKind::Always | ClaimKind::EventuallyAlways => (true, !holds(&claim.body)?),
+            ClaimKind::Eventually => (false, !holds(&claim.body)?),
+            ClaimKind::LeadsTo => (hypothesis()?, !holds(&claim.body)?),
+            ClaimKind::Sometimes => (holds(&claim.body)?, false),
+        };
+        let found = Findings::default().with(Findings::ARISES, arises).with(Findings::UNMET, unmet);
+        Ok(found.with(Findings::TRIGGERED, arises && unmet))
+    }
+}
+
+impl Insight for Judge<'_> {
+    fn status(&self, robot: usize) -> Status<'_> {
+        self.robots[robot].status()
+    }
+
+    fn frames(&self, robot: usize) -> (&[Frame], FrameSet) {
+        (self.stage.world.frames, self.robots[robot].frames)
+    }
+
+    fn may_meet(&self) -> &[(usize, usize)] {
+        self.stage.scene.may_meet()
+    }
+
+    fn never_acts(&self, robot: usize) -> bool {
+        let own = self.robots[robot];
+        let is_quiet = |look: &super::look::Look| {
+            look.doubts.is_empty() && look.active.and(own.frames).is_empty()
+        };
+        own.is_idle() && self.stage.look(robot).is_ok_and(is_quiet)
+    }
+}
+
+impl Stage<'_> {
+    /// The findings of each cell.
+    pub fn findings_by_cell(
+        &self,
+        robots: &[&Robot],
+        obligation: &Obligation,
+    ) -> Vec<Cell<Findings>> {
+        self.survey(&Judge { stage: self, robots, obligation })
+            .map_or_else(|_| Vec::new(), |survey| survey.cells)
+    }
+
+    pub fn findings(
+        &self,
+        robots: &[&Robot],
+        obligation: &Obligation,
+    ) -> Result<Findings, Unjudged> {
+        match self.survey(&Judge { stage: self, robots, obligation }) {
+            Ok(Survey { cells, complete }) => {
+                let sampled = Findings::default().with(Findings::SAMPLED, !complete);
+                Ok(cells.iter().fold(sampled, |all, cell| all.with(cell.value, true)))
+            }
+            Err(Fault::Split(robot, frames)) => Err(Unjudged::Split(robot, frames)),
+            Err(Fault::Undefined(span, why)) => Err(Unjudged::Undefined(span, why)),
+            Err(fault) => Err(Unjudged::Stopped(self.limit(&fault))),
+        }
+    }
+}

@@ -1,0 +1,128 @@
+//! What stops a search before it is complete.
+
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+use crate::Model;
+use crate::lang::Span;
+
+/// Bounds on one search. Reaching one makes the claims not yet settled `unknown`.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Limits {
+    /// The most states to store.
+    pub max_states: usize,
+    /// The most steps from the start; by default 1000 and 100 more per robot.
+    pub max_depth: Option<usize>,
+    /// The most digits by which a coordinate may be longer than those of the input.
+    pub max_digits: usize,
+    /// The time allowed.
+    pub max_time: Option<Duration>,
+    /// The most bytes of memory that the whole process may hold.
+    pub max_memory: u64,
+}
+
+impl Default for Limits {
+    fn default() -> Limits {
+        Limits {
+            max_states: 1_000_000,
+            max_depth: None,
+            max_digits: 100,
+            max_time: None,
+            max_memory: 4 << 30,
+        }
+    }
+}
+
+impl Limits {
+    pub(crate) fn depth(&self, robots: usize) -> usize {
+        self.max_depth.unwrap_or(1000 + 100 * robots)
+    }
+}
+
+/// The limit that was reached.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Limit {
+    States,
+    Depth,
+    Digits,
+    Time,
+    Memory,
+    Interrupted,
+    /// One evaluation of the rule or a claim went beyond its fixed bounds.
+    Cost(Span, &'static str),
+}
+
+impl Limit {
+    pub fn describe(self, limits: &Limits, robots: usize, model: &Model) -> String {
+        match self {
+            Limit::States => format!("stopped at --max-states {}", limits.max_states),
+            Limit::Depth => format!("stopped at --max-depth {}", limits.depth(robots)),
+            Limit::Digits => format!("stopped at --max-digits {}", limits.max_digits),
+            Limit::Time => "stopped by --max-time".to_owned(),
+            Limit::Memory => {
+                format!("stopped at --max-memory {}", bytesize::ByteSize(limits.max_memory))
+            }
+            Limit::Interrupted => "interrupted".to_owned(),
+            Limit::Cost(span, what) => format!("stopped at {}: {what}", model.place(span)),
+        }
+    }
+}
+
+static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+
+/// Makes every search of this process stop and report.
+pub(crate) fn interrupt() {
+    INTERRUPTED.store(true, Relaxed);
+}
+
+pub(crate) fn is_interrupted() -> bool {
+    INTERRUPTED.load(Relaxed)
+}
+
+const MILLISECONDS_BETWEEN_MEMORY_CHECKS: u64 = 20;
+
+/// Watches the clock, the memory and Ctrl-C.
+pub(crate) struct Watch {
+    started: Instant,
+    max_time: Option<Duration>,
+    max_memory: u64,
+    next_memory_check: AtomicU64,
+    reached: OnceLock<Limit>,
+}
+
+impl Watch {
+    pub fn new(limits: &Limits) -> Watch {
+        Watch {
+            started: Instant::now(),
+            max_time: limits.max_time,
+            max_memory: limits.max_memory,
+            next_memory_check: AtomicU64::new(MILLISECONDS_BETWEEN_MEMORY_CHECKS),
+            reached: OnceLock::new(),
+        }
+    }
+
+    pub fn check(&self) -> Result<(), Limit> {
+        let elapsed = self.started.elapsed();
+        let reached = if is_interrupted() {
+            Some(Limit::Interrupted)
+        } else if self.max_time.is_some_and(|allowed| elapsed >= allowed) {
+            Some(Limit::Time)
+        } else {
+            self.is_out_of_memory(elapsed.as_millis() as u64).then_some(Limit::Memory)
+        };
+        let first =
+            reached.map_or(self.reached.get(), |limit| Some(self.reached.get_or_init(|| limit)));
+        first.copied().map_or(Ok(()), Err)
+    }
+
+    fn is_out_of_memory(&self, now: u64) -> bool {
+        if now < self.next_memory_check.load(Relaxed) {
+            return false;
+        }
+        self.next_memory_check.store(now + MILLISECONDS_BETWEEN_MEMORY_CHECKS, Relaxed);
+        memory_stats::memory_stats()
+            .is_some_and(|usage| usage.physical_mem as u64 > self.max_memory)
+    }
+}

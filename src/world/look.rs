@@ -1,0 +1,238 @@
+//! Everything that one robot may decide in a scene, over all its frames and all positions of the
+//! movers.
+
+use smallvec::SmallVec;
+
+use super::scene::Task;
+use super::{Limit, Precision, Reduction, Scheduler, Stage};
+use crate::exact::{Bound, Cell, Frame, Region};
+use crate::lang::{Branches, Evaluable, Fault, FrameSet, Span, Swarm};
+use crate::{Light, Model, Point};
+
+/// Why a search does not cover everything.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Doubt {
+    VaryingDestination(Option<Span>),
+    IrrationalPosition(Option<Span>),
+    Intricate(Option<Span>),
+    NonRigidStop,
+}
+
+impl Doubt {
+    pub fn describe(self, model: &Model) -> String {
+        let (span, why) = match self {
+            Doubt::VaryingDestination(span) => {
+                (span, "the destination depends on how far a moving robot has got")
+            }
+            Doubt::IrrationalPosition(span) => (
+                span,
+                "the destination depends on a moving robot at what may be an irrational point",
+            ),
+            Doubt::Intricate(span) => {
+                (span, "the comparisons on moving robots are too many, or of a degree above 8")
+            }
+            Doubt::NonRigidStop => (
+                None,
+                "a non-rigid move can stop anywhere after --delta, and two such points were tried",
+            ),
+        };
+        span.map_or_else(|| why.to_owned(), |span| format!("{}: {why}", model.place(span)))
+    }
+}
+
+/// One decision, with frames and positions of the movers that lead to it.
+#[derive(Clone, Debug)]
+pub(crate) struct Outcome {
+    pub frames: FrameSet,
+    /// The light and the destination; `None` where the rule is undefined.
+    pub decision: Option<(Light, Point)>,
+    pub region: Region,
+    /// The progress that the movers must have made.
+    pub earliest: SmallVec<[Bound; 1]>,
+}
+
+#[derive(Default)]
+pub(crate) struct Look {
+    pub outcomes: SmallVec<[Outcome; 1]>,
+    /// The frames with which it may do something.
+    pub active: FrameSet,
+    pub doubts: Vec<(FrameSet, Doubt)>,
+    pub branches: Vec<(FrameSet, Branches)>,
+}
+
+struct Decide<'a> {
+    robot: usize,
+    frame: &'a Frame,
+}
+
+enum Answer {
+    Decided(Light, Point),
+    Undefined,
+    Varies,
+}
+
+struct Decided {
+    answer: Answer,
+    at: Option<Span>,
+    read_unit: bool,
+    branches: Branches,
+}
+
+impl Task for Decide<'_> {
+    type Value = Decided;
+
+    fn run<N: Evaluable>(&self, swarm: &Swarm<'_, N>) -> Result<Decided, Fault> {
+        let ruling = swarm.decide(self.robot, self.frame);
+        let answer = match ruling.outcome {
+            Ok((light, to)) => match to.x.constant().zip(to.y.constant()) {
+                Some((x, y)) => Answer::Decided(light, Point { x, y }),
+                None => Answer::Varies,
+            },
+            Err(Fault::Undefined(..)) => Answer::Undefined,
+            Err(fault) => return Err(fault),
+        };
+        Ok(Decided {
+            answer,
+            at: ruling.decided_at,
+            read_unit: ruling.read_unit,
+            branches: ruling.branches,
+        })
+    }
+}
+
+impl Stage<'_> {
+    /// The look of `robot` with any frame, worked out once per scene.
+    pub fn look(&self, robot: usize) -> Result<&Look, Limit> {
+        let look = self.scene.looks[robot].get_or_init(|| {
+            // Robots that look together must agree on one position, so no cell can be spared.
+            let options = self.world.options;
+            let prune =
+                options.uses(Reduction::EarliestCell) && options.scheduler != Scheduler::LcAtomic;
+            self.look_with(robot, self.world.all_frames(), prune)
+        });
+        look.as_ref().map_err(|limit| *limit)
+    }
+
+    pub fn look_with(
+        &self,
+        robot: usize,
+        mut frames: FrameSet,
+        prune: bool,
+    ) -> Result<Look, Limit> {
+        let mut look = Look::default();
+        while let Some(index) = frames.iter().next() {
+            let task = Decide { robot, frame: &self.world.frames[index] };
+            let (cells, doubt) = self.decisions(&task).map_err(|fault| self.limit(&fault))?;
+            let read_unit = doubt.is_some() || cells.iter().any(|cell| cell.value.read_unit);
+            let alike: FrameSet =
+                frames.iter().filter(|other| self.are_alike(index, *other, read_unit)).collect();
+            frames = frames.without(alike);
+
+            look.doubts.extend(doubt.map(|doubt| (alike, doubt)));
+            if self.world.options.coverage {
+                let mut taken = Branches::default();
+                cells.iter().for_each(|cell| taken.extend(&cell.value.branches));
+                look.branches.push((alike, taken));
+            }
+            let mut own = SmallVec::<[Outcome; 2]>::new();
+            for outcome in cells.into_iter().filter_map(|cell| self.outcome(cell, alike)) {
+                // A mover seen earlier can still be seen everywhere later, so that state has all
+                // the behaviour of this one.
+                if prune && own.iter().any(|kept| kept.precedes(&outcome)) {
+                    continue;
+                }
+                own.retain(|kept| !(prune && outcome.precedes(kept)));
+                own.push(outcome);
+            }
+            for outcome in own {
+                if !self.is_idle(robot, &outcome) {
+                    look.active = look.active.or(alike);
+                }
+                let same = |known: &&mut Outcome| {
+                    known.decision == outcome.decision
+                        && if prune {
+                            known.earliest == outcome.earliest
+                        } else {
+                            known.region == outcome.region
+                        }
+                };
+                match look.outcomes.iter_mut().find(same) {
+                    Some(known) => known.frames = known.frames.or(alike),
+                    None => look.outcomes.push(outcome),
+                }
+            }
+        }
+        Ok(look)
+    }
+
+    pub fn is_idle(&self, robot: usize, outcome: &Outcome) -> bool {
+        (outcome.decision.as_ref()).is_some_and(|(light, to)| {
+            *light == self.scene.lights[robot] && *to == self.scene.at[robot]
+        })
+    }
+
+    /// The cells of one frame. Where the destination varies within a cell, samples join it.
+    fn decisions(&self, task: &Decide<'_>) -> Result<(Vec<Cell<Decided>>, Option<Doubt>), Fault> {
+        let survey = self.survey(task)?;
+        let (mut cells, mut doubt) = (survey.cells, None);
+        if !survey.complete {
+            doubt = Some(Doubt::Intricate(self.world.model.rule_span()));
+        }
+        for index in 0..cells.len() {
+            let Cell { region, value } = &cells[index];
+            if let Answer::Varies = value.answer {
+                let why = if region.witness().is_some() {
+                    Doubt::VaryingDestination
+                } else {
+                    Doubt::IrrationalPosition
+                };
+                doubt = doubt.or(Some(why(value.at)));
+                for progress in self.samples(region) {
+                    cells.push(self.run_at(task, &progress)?);
+                }
+            }
+        }
+        Ok((cells, doubt))
+    }
+
+    fn outcome(&self, Cell { region, value }: Cell<Decided>, frames: FrameSet) -> Option<Outcome> {
+        let decision = match value.answer {
+            Answer::Decided(light, to) => Some((light, to)),
+            Answer::Undefined => None,
+            Answer::Varies => return None,
+        };
+        Some(Outcome { frames, decision, earliest: self.progress_in(&region)?, region })
+    }
+
+    /// What a state records of the movers once they have been seen within `region`.
+    pub(super) fn progress_in(&self, region: &Region) -> Option<SmallVec<[Bound; 1]>> {
+        match self.world.precision {
+            Precision::Boxes { .. } => Some(region.earliest()),
+            Precision::Witnesses => {
+                let now: Vec<_> =
+                    self.scene.region.intervals().iter().map(|s| s.low.at.clone()).collect();
+                let point = if region.contains(&now) { now } else { region.witness()? };
+                Some(point.into_iter().map(Bound::closed).collect())
+            }
+        }
+    }
+
+    /// Whether two frames must give the same global decision. A rule that commutes with the map
+    /// between them sees mapped views and gives mapped answers, which the frames then map back.
+    fn are_alike(&self, a: usize, b: usize, read_unit: bool) -> bool {
+        let (symmetry, (first, second)) =
+            (self.world.model.symmetry, (&self.world.shapes[a], &self.world.shapes[b]));
+        a == b
+            || (self.world.options.uses(Reduction::SharedFrames)
+                && (first.unit == second.unit || (symmetry.scale_with_units && !read_unit))
+                && (first.direction == second.direction || symmetry.rotation)
+                && (first.mirrored == second.mirrored || symmetry.mirror))
+    }
+}
+
+impl Outcome {
+    fn precedes(&self, other: &Outcome) -> bool {
+        self.decision == other.decision
+            && self.earliest.iter().zip(&other.earliest).all(|(a, b)| a <= b)
+    }
+}

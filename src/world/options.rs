@@ -1,0 +1,131 @@
+//! The choices that a check leaves to its user.
+
+use std::fmt;
+
+use clap::ValueEnum;
+use serde::{Deserialize, Serialize};
+
+use super::Limits;
+use crate::Rat;
+
+/// Who may act when.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Scheduler {
+    /// One robot at a time goes through a whole cycle.
+    Centralized,
+    /// All robots look at one instant, then all act.
+    Fsync,
+    /// Any non-empty set looks at one instant, then all of it acts.
+    Ssync,
+    /// Asynchronous, but a look and its light are one step, which several robots may share.
+    LcAtomic,
+    /// Asynchronous, but nothing happens during a move.
+    MoveAtomic,
+    /// Look, light, start and end interleave in every order.
+    #[default]
+    Async,
+}
+
+impl Scheduler {
+    /// Whether nobody looks until all that have looked are done.
+    pub(crate) fn has_rounds(self) -> bool {
+        matches!(self, Scheduler::Centralized | Scheduler::Fsync | Scheduler::Ssync)
+    }
+}
+
+impl fmt::Display for Scheduler {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.to_possible_value().map_or(Ok(()), |value| f.pad(value.get_name()))
+    }
+}
+
+/// The lights of the robots that the start gives none.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+#[non_exhaustive]
+pub enum StartingLights {
+    /// The first declared light.
+    #[default]
+    First,
+    /// Any one light, the same for all.
+    Same,
+    /// Any lights.
+    Any,
+}
+
+/// A way to do less work without changing a verdict. Each is argued where it is applied.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Reduction {
+    /// Looks that decide nothing are not steps.
+    IdleLooks,
+    /// Frames are told apart only when they lead to different decisions.
+    LazyFrames,
+    /// Of the positions of a mover that give one decision, only the earliest are kept.
+    EarliestCell,
+    /// States that differ by a translation are merged.
+    Translation,
+    /// States that differ by a scale or rotation are merged.
+    Similarity,
+    /// The rule is not run again for frames that it cannot tell apart.
+    SharedFrames,
+    /// States with the same positions and lights share their looks.
+    SharedLooks,
+}
+
+/// How to check. Start from `Options::default()` and set what differs.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// ASYNC by default.
+    pub scheduler: Scheduler,
+    /// The unit lengths from which each robot's is chosen; 1 and 2 by default.
+    pub units: Vec<Rat>,
+    /// The starting lights.
+    pub lights: StartingLights,
+    /// With a distance, moves are non-rigid: a mover may be stopped once it has gone that far.
+    pub delta: Option<Rat>,
+    /// The claims to check; all of them if this is empty.
+    pub properties: Vec<String>,
+    /// Check a start even if it breaks an `assume`.
+    pub ignore_assumptions: bool,
+    /// Go on after the first violation, to settle the other claims.
+    pub keep_going: bool,
+    /// Also claim that no execution has more moves than this.
+    pub max_moves: Option<usize>,
+    /// When to give up.
+    pub limits: Limits,
+    pub(crate) disabled: Vec<Reduction>,
+    /// Record which arms of the rule were taken.
+    pub(crate) coverage: bool,
+    /// Keep the state graph in the report.
+    pub(crate) keep_graph: bool,
+    /// Let one search use several threads.
+    pub(crate) parallel: bool,
+}
+
+impl Options {
+    pub(crate) fn uses(&self, reduction: Reduction) -> bool {
+        !self.disabled.contains(&reduction)
+    }
+}
+
+impl Default for Options {
+    fn default() -> Options {
+        Options {
+            scheduler: Scheduler::default(),
+            units: vec![Rat::from(1), Rat::from(2)],
+            lights: StartingLights::default(),
+            delta: None,
+            properties: Vec::new(),
+            ignore_assumptions: false,
+            keep_going: false,
+            max_moves: None,
+            limits: Limits::default(),
+            disabled: Vec::new(),
+            coverage: false,
+            keep_graph: false,
+            parallel: true,
+        }
+    }
+}

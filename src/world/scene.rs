@@ -1,0 +1,206 @@
+//! What can be seen in a state: positions, lights, and the stretch where each mover may be.
+
+use std::cell::OnceCell;
+use std::sync::OnceLock;
+
+use super::look::Look;
+use super::{Limit, Phase, Precision, Robot, World};
+use crate::exact::{Bound, Cell, Interval, Region, Sym, cover, segments_meet};
+use crate::lang::{Evaluable, Fault, Swarm};
+use crate::{Light, Point, Rat};
+
+/// Shared by all states whose robots have the same appearance.
+pub(crate) struct Scene {
+    /// For a mover, where it set off.
+    pub(super) at: Vec<Point>,
+    pub(super) lights: Vec<Light>,
+    /// The robots, with the movers last.
+    order: Vec<usize>,
+    /// The movers and their destinations, in the order of the variables of `region`.
+    movers: Vec<(usize, Point)>,
+    pub region: Region,
+    may_meet: OnceLock<Vec<(usize, usize)>>,
+    pub(super) looks: Box<[OnceLock<Result<Look, Limit>>]>,
+}
+
+impl Scene {
+    pub fn new(world: &World<'_>, robots: &[&Robot]) -> Scene {
+        let (mut movers, mut stretches) = (Vec::new(), Vec::new());
+        for (index, robot) in robots.iter().enumerate() {
+            if let Phase::Moving { to, progress } = &robot.phase {
+                movers.push((index, to.clone()));
+                stretches.push(world.stretch(progress));
+            }
+        }
+        let mut order: Vec<usize> = (0..robots.len()).collect();
+        order.sort_by_key(|index| robots[*index].is_moving());
+        Scene {
+            at: robots.iter().map(|robot| robot.at.clone()).collect(),
+            lights: robots.iter().map(|robot| robot.light).collect(),
+            order,
+            movers,
+            region: Region::new(stretches),
+            may_meet: OnceLock::new(),
+            looks: robots.iter().map(|_| OnceLock::new()).collect(),
+        }
+    }
+
+    pub fn movers(&self) -> &[usize] {
+        &self.order[self.order.len() - self.movers.len()..]
+    }
+
+    /// The positions when each mover has made the given progress.
+    fn positions<N: Evaluable>(&self, progress: impl Fn(usize) -> N) -> Vec<Point<N>> {
+        let mut at: Vec<Point<N>> = self.at.iter().map(Point::lift).collect();
+        for (variable, (robot, to)) in self.movers.iter().enumerate() {
+            at[*robot] = at[*robot].towards(&to.lift(), &progress(variable));
+        }
+        at
+    }
+
+    /// The pairs of robots whose remaining paths have a point in common.
+    pub(super) fn may_meet(&self) -> &[(usize, usize)] {
+        self.may_meet.get_or_init(|| {
+            let stretches = self.region.intervals();
+            let near = self.positions(|mover| stretches[mover].low.at.clone());
+            let far = self.positions(|mover| stretches[mover].high.at.clone());
+            let meet = |&(a, b): &(usize, usize)| match (near[a] == far[a], near[b] == far[b]) {
+                (true, true) => near[a] == near[b],
+                _ => segments_meet([&near[a], &far[a]], [&near[b], &far[b]]),
+            };
+            (0..near.len()).flat_map(|a| (0..a).map(move |b| (a, b))).filter(meet).collect()
+        })
+    }
+}
+
+impl World<'_> {
+    /// Where a mover with this progress may be before it passes the next cut.
+    ///
+    /// Outside rounds the destination is left to the state after `end`: a robot that has arrived
+    /// is stable and looks the same whether or not its `end` has come, and after it can do more.
+    pub(super) fn stretch(&self, progress: &Bound) -> Interval {
+        let cuts = if let Precision::Boxes { cuts } = &self.precision { &cuts[..] } else { &[] };
+        let high = match cuts.iter().find(|cut| Bound::closed((*cut).clone()) >= *progress) {
+            Some(cut) => Bound { at: cut.clone(), open: *cut != progress.at },
+            None => Bound { at: Rat::ONE, open: !self.options.scheduler.has_rounds() },
+        };
+        Interval { low: progress.clone(), high }
+    }
+}
+
+/// A computation on a configuration, for either kind of number.
+pub(super) trait Task {
+    type Value;
+    fn run<N: Evaluable>(&self, swarm: &Swarm<'_, N>) -> Result<Self::Value, Fault>;
+}
+
+/// The values of a task over a scene.
+pub(super) struct Survey<T> {
+    pub cells: Vec<Cell<T>>,
+    /// False if a part was too intricate to cover, and was only sampled.
+    pub complete: bool,
+}
+
+/// A scene set up for evaluation on one thread.
+pub(crate) struct Stage<'a> {
+    pub world: &'a World<'a>,
+    pub scene: &'a Scene,
+    symbolic: OnceCell<Vec<Point<Sym>>>,
+}
+
+impl<'a> Stage<'a> {
+    pub fn new(world: &'a World<'a>, scene: &'a Scene) -> Stage<'a> {
+        Stage { world, scene, symbolic: OnceCell::new() }
+    }
+
+    fn run<T: Task, N: Evaluable>(&self, task: &T, at: &[Point<N>]) -> Result<T::Value, Fault> {
+        let World { model, pattern, watch, .. } = self.world;
+        let Scene { lights, order, .. } = self.scene;
+        let should_stop = &|| watch.check().is_err();
+        task.run(&Swarm { model, sight: model.sight, pattern, at, lights, order, should_stop })
+    }
+
+    pub(super) fn run_at<T: Task>(
+        &self,
+        task: &T,
+        progress: &[Rat],
+    ) -> Result<Cell<T::Value>, Fault> {
+        let value = match progress {
+            [] => self.run(task, &self.scene.at)?,
+            _ => self.run(task, &self.scene.positions(|mover| progress[mover].clone()))?,
+        };
+        Ok(Cell { region: Region::at(progress), value })
+    }
+
+    /// Runs `task` for every position of the movers.
+    pub(super) fn survey<T: Task>(&self, task: &T) -> Result<Survey<T::Value>, Fault> {
+        let stretches = self.scene.region.intervals();
+        if stretches.iter().all(Interval::is_point) {
+            let progress: Vec<Rat> =
+                stretches.iter().map(|stretch| stretch.low.at.clone()).collect();
+            return Ok(Survey { cells: vec![self.run_at(task, &progress)?], complete: true });
+        }
+        let at = self.symbolic.get_or_init(|| {
+            self.scene.positions(|mover| match &stretches[mover] {
+                stretch if stretch.is_point() => Sym::from(stretch.low.at.clone()),
+                _ => Sym::progress(mover),
+            })
+        });
+        let mut runs = 0;
+        let covering = cover(self.scene.region.clone(), || {
+            runs += 1;
+            if runs > 1 && self.world.watch.check().is_err() {
+                Err(Fault::Stopped)
+            } else {
+                self.run(task, at)
+            }
+        })?;
+        let mut survey = Survey { cells: covering.cells, complete: covering.uncovered.is_empty() };
+        for progress in covering.uncovered.iter().flat_map(|region| self.samples(region)) {
+            survey.cells.push(self.run_at(task, &progress)?);
+        }
+        Ok(survey)
+    }
+
+    /// A few points of `region`: its corners, and a simple point inside.
+    pub(super) fn samples(&self, region: &Region) -> Vec<Vec<Rat>> {
+        let stretches = region.intervals();
+        let corner = |high: &dyn Fn(usize) -> bool| -> Vec<Rat> {
+            let end = |(mover, stretch): (usize, &Interval)| {
+                if high(mover) { stretch.high.at.clone() } else { stretch.low.at.clone() }
+            };
+            stretches.iter().enumerate().map(end).collect()
+        };
+        let mut samples = vec![corner(&|_| false), corner(&|_| true)];
+        samples.extend((0..stretches.len()).map(|ahead| corner(&|mover| mover == ahead)));
+        samples.retain(|point| region.contains(point));
+
+        let open = |s: &Interval| {
+            if s.is_point() {
+                s.clone()
+            } else {
+                Interval::open(s.low.at.clone(), s.high.at.clone())
+            }
+        };
+        let interior = region.intersect(&Region::new(stretches.iter().map(open)));
+        let inner = interior.and_then(|interior| interior.witness()).or_else(|| region.witness());
+        // Without this bound, a robot that looks again and again would get ever new samples.
+        let is_early = |(t, whole): (&Rat, &Interval)| {
+            whole.low.at == Rat::ZERO || *t == whole.low.at || t.denominator() <= Rat::from(3)
+        };
+        samples.extend(
+            inner.filter(|point| point.iter().zip(self.scene.region.intervals()).all(is_early)),
+        );
+        samples.sort();
+        samples.dedup();
+        samples
+    }
+
+    /// The limit behind a fault that is neither an undefined value nor a split.
+    pub(super) fn limit(&self, fault: &Fault) -> Limit {
+        match fault {
+            Fault::TooCostly(span, what) | Fault::Undefined(span, what) => Limit::Cost(*span, what),
+            _ => self.world.watch.check().err().unwrap_or(Limit::Interrupted),
+        }
+    }
+}

@@ -1,0 +1,313 @@
+//! The successors of a state under each scheduler.
+
+use smallvec::SmallVec;
+
+use super::{Doubt, Limit, Outcome, Phase, Reduction, Robot, Scheduler, Stage};
+use crate::exact::{Arithmetic, Bound, Frame, Interval, Region};
+use crate::lang::{Branches, FrameSet};
+use crate::{Number, Rat};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum StepKind {
+    /// The actors look at one instant. Depending on the scheduler they also light up and start.
+    Look,
+    Light,
+    Start,
+    /// The actors pass a cut of their moves.
+    Advance,
+    /// The actors arrive, or are stopped.
+    End,
+    /// Nothing happens, but a robot's frames are told apart.
+    Split,
+}
+
+/// One step, as the robots that it changes.
+#[derive(Clone, Copy)]
+pub(crate) struct Step<'a> {
+    pub kind: StepKind,
+    /// The actors come first. Any others are movers that were seen further on.
+    pub changes: &'a [(usize, Robot)],
+    pub actors: usize,
+}
+
+impl Step<'_> {
+    pub fn actors(&self) -> impl Iterator<Item = usize> {
+        self.changes[..self.actors].iter().map(|change| change.0)
+    }
+
+    pub fn apply(&self, robots: &[&Robot]) -> Vec<Robot> {
+        let mut next: Vec<Robot> = robots.iter().copied().cloned().collect();
+        self.changes.iter().for_each(|(index, robot)| next[*index] = robot.clone());
+        next
+    }
+}
+
+/// What the looks of a state show apart from its successors.
+#[derive(Default)]
+pub(crate) struct Prospects {
+    /// The robots that can look here and do nothing, and with which frames.
+    pub idle: SmallVec<[(usize, FrameSet); 8]>,
+    /// A robot whose look can find the rule undefined, and with which frames.
+    pub undefined: Option<(usize, FrameSet)>,
+    pub doubt: Option<Doubt>,
+    pub branches: Branches,
+}
+
+type Emit<'e> = &'e mut dyn FnMut(Step<'_>) -> Result<(), Limit>;
+
+/// A way for one robot to take part in a step, and where the movers must be for it.
+struct Part<'a> {
+    robot: Robot,
+    region: Option<&'a Region>,
+}
+
+/// The robots that may take part in one step, each with its ways to do so.
+type Company<'a> = Vec<(usize, Vec<Part<'a>>)>;
+
+struct Stepper<'a, 'e> {
+    stage: &'a Stage<'a>,
+    robots: &'a [&'a Robot],
+    emit: Emit<'e>,
+    changes: SmallVec<[(usize, Robot); 2]>,
+    prospects: Prospects,
+}
+
+impl Stage<'_> {
+    /// Calls `emit` on every step that `robots`, which must look like this scene, can take.
+    pub fn steps(&self, robots: &[&Robot], emit: Emit<'_>) -> Result<Prospects, Limit> {
+        let mut stepper = Stepper {
+            stage: self,
+            robots,
+            emit,
+            changes: SmallVec::new(),
+            prospects: Prospects::default(),
+        };
+        let scheduler = self.world.options.scheduler;
+        let moving = !self.scene.movers().is_empty();
+        if !(moving && (scheduler.has_rounds() || scheduler == Scheduler::MoveAtomic)) {
+            stepper.looks(scheduler)?;
+            stepper.lights_and_starts()?;
+        }
+        if moving {
+            stepper.moves(scheduler)?;
+        }
+        Ok(stepper.prospects)
+    }
+
+    /// The two steps that tell `frames` of a robot from the rest.
+    pub fn split(
+        &self,
+        robots: &[&Robot],
+        robot: usize,
+        frames: FrameSet,
+        emit: Emit<'_>,
+    ) -> Result<(), Limit> {
+        let whole = robots[robot];
+        [whole.frames.without(frames), frames].into_iter().try_for_each(|frames| {
+            let changes = &[(robot, Robot { frames, ..whole.clone() })];
+            emit(Step { kind: StepKind::Split, changes, actors: 0 })
+        })
+    }
+}
+
+impl<'a> Stepper<'a, '_> {
+    fn emit(&mut self, kind: StepKind, progress: &[Bound]) -> Result<(), Limit> {
+        let actors = self.changes.len();
+        let scene = self.stage.scene;
+        for ((mover, stretch), bound) in
+            scene.movers().iter().zip(scene.region.intervals()).zip(progress)
+        {
+            if *bound != stretch.low {
+                self.changes.push((*mover, self.robots[*mover].advanced(bound.clone())));
+            }
+        }
+        let result = (self.emit)(Step { kind, changes: &self.changes, actors });
+        self.changes.truncate(actors);
+        result
+    }
+
+    fn alone(
+        &mut self,
+        kind: StepKind,
+        index: usize,
+        robot: Robot,
+        progress: &[Bound],
+    ) -> Result<(), Limit> {
+        self.changes.push((index, robot));
+        let result = self.emit(kind, progress);
+        self.changes.clear();
+        result
+    }
+
+    /// Emits a step for every non-empty subset of `company`, or only for `everyone` in it.
+    fn together(
+        &mut self,
+        kind: StepKind,
+        company: &[(usize, Vec<Part<'_>>)],
+        everyone: bool,
+        region: Option<&Region>,
+    ) -> Result<(), Limit> {
+        let Some(((index, parts), rest)) = company.split_last() else {
+            return match region
+                .map_or(Some(SmallVec::new()), |region| self.stage.progress_in(region))
+            {
+                Some(progress) if !self.changes.is_empty() => self.emit(kind, &progress),
+                _ => Ok(()),
+            };
+        };
+        if !everyone {
+            self.together(kind, rest, everyone, region)?;
+        }
+        for part in parts {
+            let shared = region.zip(part.region).map(|(a, b)| a.intersect(b));
+            if !matches!(shared, Some(None)) {
+                self.changes.insert(0, (*index, part.robot.clone()));
+                self.together(kind, rest, everyone, shared.flatten().as_ref().or(part.region))?;
+                self.changes.remove(0);
+            }
+        }
+        Ok(())
+    }
+
+    fn looks(&mut self, scheduler: Scheduler) -> Result<(), Limit> {
+        let mut company = Company::new();
+        let leave_out_idle = self.stage.world.options.uses(Reduction::IdleLooks);
+        for (index, robot) in self.robots.iter().enumerate().filter(|(_, robot)| robot.is_idle()) {
+            let (mut parts, mut idle) = (Vec::new(), FrameSet::default());
+            for outcome in self.note_look(index)? {
+                let frames = outcome.frames.and(robot.frames);
+                let Some((light, to)) = outcome.decision.as_ref().filter(|_| !frames.is_empty())
+                else {
+                    if !frames.is_empty() {
+                        self.prospects.undefined.get_or_insert((index, frames));
+                    }
+                    continue;
+                };
+                // A look that changes nothing and needs no mover to have gone further matters
+                // only to fairness, which `idle` serves. FSYNC cannot leave it out of a round.
+                if leave_out_idle
+                    && self.stage.is_idle(index, outcome)
+                    && self.needs_no_progress(outcome)
+                {
+                    idle = idle.or(frames);
+                    if scheduler != Scheduler::Fsync {
+                        continue;
+                    }
+                }
+                let next = robot.decided(*light, to, frames);
+                match scheduler {
+                    Scheduler::Fsync | Scheduler::Ssync => {
+                        parts.push(Part { robot: next.lit().started(), region: None })
+                    }
+                    Scheduler::Centralized => {
+                        self.alone(StepKind::Look, index, next.lit().started(), &[])?
+                    }
+                    // A look that keeps its light can be put just before the others of its instant.
+                    Scheduler::LcAtomic if *light != robot.light => {
+                        parts.push(Part { robot: next.lit(), region: Some(&outcome.region) });
+                    }
+                    _ => self.alone(StepKind::Look, index, next, &outcome.earliest)?,
+                }
+            }
+            if !idle.is_empty() {
+                self.prospects.idle.push((index, idle));
+            }
+            if !parts.is_empty() || scheduler == Scheduler::Fsync {
+                company.push((index, parts));
+            }
+        }
+        let changes_nothing = |(index, parts): &(usize, Vec<Part<'_>>)| {
+            parts.iter().all(|part| part.robot == *self.robots[*index])
+        };
+        if leave_out_idle && scheduler == Scheduler::Fsync && company.iter().all(changes_nothing) {
+            return Ok(());
+        }
+        self.together(StepKind::Look, &company, scheduler == Scheduler::Fsync, None)
+    }
+
+    /// The outcomes of a robot's look, after noting its doubts and the arms it takes.
+    fn note_look(&mut self, index: usize) -> Result<&'a [Outcome], Limit> {
+        let look = self.stage.look(index)?;
+        let applies = |frames: &FrameSet| !frames.and(self.robots[index].frames).is_empty();
+        let doubt = look.doubts.iter().find(|(frames, _)| applies(frames));
+        self.prospects.doubt = self.prospects.doubt.or(doubt.map(|(_, doubt)| *doubt));
+        for (_, branches) in look.branches.iter().filter(|(frames, _)| applies(frames)) {
+            self.prospects.branches.extend(branches);
+        }
+        Ok(&look.outcomes)
+    }
+
+    fn needs_no_progress(&self, outcome: &Outcome) -> bool {
+        (self.stage.scene.region.intervals().iter())
+            .zip(&outcome.earliest)
+            .all(|(stretch, bound)| stretch.low == *bound)
+    }
+
+    fn lights_and_starts(&mut self) -> Result<(), Limit> {
+        for (index, &robot) in self.robots.iter().enumerate() {
+            match robot.phase {
+                Phase::Decided { .. } => {
+                    self.alone(StepKind::Light, index, robot.clone().lit(), &[])?
+                }
+                Phase::Ready { .. } => {
+                    self.alone(StepKind::Start, index, robot.clone().started(), &[])?
+                }
+                Phase::Idle | Phase::Moving { .. } => {}
+            }
+        }
+        Ok(())
+    }
+
+    fn moves(&mut self, scheduler: Scheduler) -> Result<(), Limit> {
+        let (mut advancing, mut ending) = (Company::new(), Company::new());
+        let part = |robot| Part { robot, region: None };
+        let scene = self.stage.scene;
+        for (&index, stretch) in scene.movers().iter().zip(scene.region.intervals()) {
+            let robot = self.robots[index];
+            let stops = self.early_stops(robot, stretch);
+            let mut ends: Vec<_> =
+                stops.iter().map(|t| robot.at.towards(robot.destination(), t)).collect();
+            if stretch.high.at == Rat::ONE && !(stretch.high.open && scheduler.has_rounds()) {
+                ends.insert(0, robot.destination().clone());
+            } else {
+                let beyond = Bound { at: stretch.high.at.clone(), open: !stretch.high.open };
+                advancing.push((index, vec![part(robot.advanced(beyond))]));
+            }
+            let ends = ends.into_iter().map(|at| robot.stopped_at(at));
+            if scheduler.has_rounds() {
+                ending.push((index, ends.map(part).collect()));
+            } else {
+                ends.into_iter().try_for_each(|end| self.alone(StepKind::End, index, end, &[]))?;
+            }
+        }
+        self.together(StepKind::End, &ending, true, None)?;
+        // Movers may pass their cuts at one instant, and so avoid what lies between.
+        self.together(StepKind::Advance, &advancing, false, None)
+    }
+
+    /// Where within `stretch` a non-rigid move is stopped: as early as can be, and at a simple
+    /// fraction. These are samples of a continuum.
+    fn early_stops(&mut self, robot: &Robot, stretch: &Interval) -> Vec<Rat> {
+        let Some(delta) = &self.stage.world.options.delta else { return Vec::new() };
+        let way = robot.destination().minus(&robot.at);
+        let share_squared = delta.times(delta).checked_div(&way.dot(&way)).unwrap_or(Rat::ONE);
+        if share_squared >= Rat::ONE {
+            return Vec::new();
+        }
+        self.prospects.doubt.get_or_insert(Doubt::NonRigidStop);
+        // Where the length is irrational, the least share is rounded up to a sixteenth.
+        let exact = Frame::new(way, false).unit().and_then(|length| delta.checked_div(&length));
+        let sixteenths = (1..16).map(|k| Rat::fraction(k, 16));
+        let least = exact.or_else(|| sixteenths.into_iter().find(|t| t.times(t) >= share_squared));
+        let mut allowed = stretch.clone();
+        allowed.raise_low(Bound::closed(least.unwrap_or(Rat::ONE)));
+        allowed.lower_high(Bound::open(Rat::ONE));
+        if allowed.is_empty() {
+            return Vec::new();
+        }
+        let mut stops = vec![allowed.low.at.clone(), allowed.simplest()];
+        stops.retain(|t| allowed.contains(t));
+        stops.dedup();
+        stops
+    }
+}

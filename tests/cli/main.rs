@@ -1,0 +1,4 @@
+//! Tests of the `swarmcheck` binary, as its users run it.
+
+mod docs;
+mod run;
