@@ -4,9 +4,11 @@ use std::path::{Path, PathBuf};
 
 use super::console;
 use crate::files::write_files;
-use crate::render::trace_text;
+use crate::render::{Format, render, trace_text};
 use crate::trace::tell;
 use crate::{Error, Model, Property, Trace};
+
+const PICTURES: [Format; 1] = [Format::Dot];
 
 /// The steps of each counterexample. One that repeats an earlier one's events is only named.
 pub(super) fn text(model: &Model, properties: &[Property]) -> String {
@@ -39,8 +41,12 @@ pub(super) fn write(
 ) -> Result<(), Error> {
     let mut files: Vec<(PathBuf, String)> = Vec::new();
     for trace in properties.iter().filter_map(|property| property.trace.as_ref()) {
-        let _ = model;
-        files.push((folder.join(format!("{}{suffix}.json", trace.0.property)), trace.to_json()));
+        let path = |ending: &str| folder.join(format!("{}{suffix}.{ending}", trace.0.property));
+        files.push((path("json"), trace.to_json()));
+        // After Ctrl-C nothing replays, and the trace is saved without its pictures.
+        if let Ok(story) = tell(model, &trace.0) {
+            files.extend(PICTURES.map(|format| (path(format.ending()), render(&story, format))));
+        }
     }
     write_files(&files)?;
     for line in files.iter().map(|(path, _)| format!("Wrote {}", path.display())) {

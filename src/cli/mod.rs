@@ -6,6 +6,7 @@ mod counterexamples;
 mod manual;
 mod models;
 mod options;
+mod render;
 mod replay;
 mod simulate;
 mod test;
@@ -38,6 +39,7 @@ enum Command {
     Test(test::Test),
     Simulate(simulate::Simulate),
     Replay(replay::Replay),
+    Render(render::Render),
     Models(models::Models),
     Completions(manual::Completions),
     Man(manual::Man),
@@ -70,6 +72,7 @@ pub fn main() -> ExitCode {
         Command::Test(command) => command.run(),
         Command::Simulate(command) => command.run(),
         Command::Replay(command) => command.run(),
+        Command::Render(command) => command.run(),
         Command::Models(command) => command.run(),
         Command::Completions(command) => command.run(),
         Command::Man(command) => command.run(),

@@ -1,10 +1,51 @@
 //! Traces and reports for people to read.
+//!
+//! A picture is drawn once, on a [`canvas`], and written as SVG or TikZ. [`plane`] and [`marks`]
+//! put robots on it. A graph of states is a `Diagram`, which is written as DOT or laid out here.
 
+pub(crate) mod canvas;
 mod coverage;
+mod diagram;
+pub(crate) mod escape;
+pub(crate) mod marks;
 mod narrate;
+pub(crate) mod plane;
 mod summary;
+mod svg;
 mod text;
+mod tikz;
+mod trace_graph;
 
+use clap::ValueEnum;
+
+use crate::files::MARK;
+use crate::trace::Story;
 pub(crate) use coverage::{coverage_text, coverage_value};
 pub(crate) use summary::{claims_table, count, summary};
 pub(crate) use text::trace_text;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Format {
+    /// Numbered steps
+    Text,
+    /// A graph of states and events, for Graphviz
+    Dot,
+}
+
+impl Format {
+    /// The ending of a file in this format.
+    pub fn ending(self) -> &'static str {
+        match self {
+            Format::Text => "txt",
+            Format::Dot => "dot",
+        }
+    }
+}
+
+/// A whole file in `format`.
+pub(crate) fn render(story: &Story<'_>, format: Format) -> String {
+    match format {
+        Format::Text => format!("# {MARK}\n{}", trace_text(story)),
+        Format::Dot => trace_graph::trace_graph(story).to_dot(),
+    }
+}

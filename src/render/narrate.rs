@@ -1,8 +1,9 @@
 //! What happens in each event of a trace, in the terms that every format shares.
 
+use super::count;
 use crate::exact::Frame;
 use crate::lang::{Agreement, Span};
-use crate::trace::{Action, Event, Machine};
+use crate::trace::{Action, Event, Machine, Record, Story};
 
 /// What a look took in, and what came of it.
 pub(super) struct Snapshot {
@@ -69,4 +70,41 @@ pub(super) fn describe_frame(agreement: Agreement, frame: &Frame) -> String {
         }
         Agreement::Chirality | Agreement::None => format!("axes X = {}, Y = {}", frame.x, frame.y),
     }
+}
+
+/// The event in a few words; of a look, what it decides.
+pub(super) fn act(before: &Machine<'_>, event: &Event) -> String {
+    match event.action {
+        Action::Look => format!("looks and {}", decision(before, event)),
+        _ => deed(before, event),
+    }
+}
+
+/// A robot's state: "(0, 1) off, will turn leader, moving to (0, 2)".
+pub(super) fn condition(machine: &Machine<'_>, robot: usize) -> String {
+    let body = &machine.bodies[robot];
+    let mut text = format!("{} {}", body.at, machine.model.light_name(body.light));
+    if let Some(light) = body.next_light {
+        text += &format!(", will turn {}", machine.model.light_name(light));
+    }
+    if let Some(course) = body.course.as_ref().filter(|course| !course.ended) {
+        text +=
+            &format!(", {} to {}", if course.started { "moving" } else { "will go" }, course.to);
+    }
+    text
+}
+
+/// "Counterexample to no_collision".
+pub(super) fn headline(record: &Record) -> String {
+    let subject = record.subject.map_or_else(String::new, |robot| format!(" for robot {robot}"));
+    format!("Counterexample to {}{subject}", record.property)
+}
+
+/// "apf-one-axis: 3 opaque robots, async, 34 steps".
+pub(super) fn setting(story: &Story<'_>) -> String {
+    let (record, model) = (story.record, story.states[0].model);
+    let robot = if model.sight.opaque { "opaque robot" } else { "transparent robot" };
+    let delta = record.delta.as_ref().map_or_else(String::new, |delta| format!(", delta {delta}"));
+    let (robots, steps) = (count(record.robots.len(), robot), count(record.events.len(), "step"));
+    format!("{}: {robots}, {}{delta}, {steps}", model.name(), record.scheduler)
 }

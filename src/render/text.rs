@@ -1,6 +1,7 @@
 //! A trace as numbered steps.
 
-use super::narrate::{Snapshot, decision, deed, describe_frame};
+use super::escape::plain;
+use super::narrate::{Snapshot, decision, deed, describe_frame, headline};
 use crate::trace::{Action, Machine, Story};
 
 /// The most robots listed for one look.
@@ -8,11 +9,8 @@ const MAX_LISTED: usize = 8;
 
 pub(crate) fn trace_text(story: &Story<'_>) -> String {
     let (record, model) = (story.record, story.states[0].model);
-    let subject = record.subject.map_or_else(String::new, |robot| format!(" for robot {robot}"));
-    let mut lines = vec![
-        format!("Counterexample to {}{subject}, under {}:", record.property, record.scheduler),
-        String::new(),
-    ];
+    let mut lines =
+        vec![format!("{}, under {}:", headline(record), record.scheduler), String::new()];
     for (index, robot) in record.robots.iter().enumerate() {
         let frame = describe_frame(model.agreement, &robot.frame);
         lines
@@ -31,12 +29,12 @@ pub(crate) fn trace_text(story: &Story<'_>) -> String {
             line += &sight(before, &snapshot);
             line += &format!("\n{:width$}    {}", "", decision(before, event));
             if let Some(span) = snapshot.decided_at {
-                line += &format!("  [{}: {}]", model.place(span), model.quote(span));
+                line += &plain(&format!("  [{}: {}]", model.place(span), model.quote(span)));
             }
         }
         lines.push(line);
     }
-    lines.extend([String::new(), format!("  Result: {}.", story.failure), String::new()]);
+    lines.extend([String::new(), format!("  Result: {}.", plain(&story.failure)), String::new()]);
     lines.join("\n")
 }
 
