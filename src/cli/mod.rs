@@ -3,6 +3,7 @@
 mod check;
 mod console;
 mod counterexamples;
+mod impossible;
 mod manual;
 mod models;
 mod options;
@@ -38,6 +39,7 @@ enum Command {
     Check(check::Check),
     Test(test::Test),
     Simulate(simulate::Simulate),
+    Impossible(impossible::Impossible),
     Replay(replay::Replay),
     Render(render::Render),
     Models(models::Models),
@@ -71,6 +73,7 @@ pub fn main() -> ExitCode {
         Command::Check(command) => command.run(),
         Command::Test(command) => command.run(),
         Command::Simulate(command) => command.run(),
+        Command::Impossible(command) => command.run(),
         Command::Replay(command) => command.run(),
         Command::Render(command) => command.run(),
         Command::Models(command) => command.run(),

@@ -155,7 +155,7 @@ fn parse_schedulers(text: &str) -> Result<Schedulers, Error> {
         .map(Schedulers)
 }
 
-fn parse_time(text: &str) -> Result<Duration, humantime::DurationError> {
+pub(super) fn parse_time(text: &str) -> Result<Duration, humantime::DurationError> {
     let is_bare = text.chars().all(|c| c.is_ascii_digit() || c == '.');
     humantime::parse_duration(&format!("{text}{}", if is_bare { "s" } else { "" }))
 }

@@ -8,13 +8,14 @@ use super::options::load_model;
 use super::{Status, console};
 use crate::files::read_text;
 use crate::render::count;
+use crate::theorems::{Certificate, Run, verify};
 use crate::trace::{FORMAT, Machine, write_document};
 use crate::world::broken_assumption;
 use crate::{Error, Model, Trace, replay};
 
 const MAX_TRACE_BYTES: u64 = 32 << 20;
 
-/// Confirm that a trace is legal and shows what it claims
+/// Confirm that a trace or certificate is legal and shows what it claims
 #[derive(Args)]
 #[command(after_help = "Examples:
   swarmcheck replay bug/no_collision.json
@@ -22,7 +23,7 @@ const MAX_TRACE_BYTES: u64 = 32 << 20;
 
 Exit status: 0 confirmed, 1 rejected, 2 bad input.")]
 pub(super) struct Replay {
-    /// A trace in JSON
+    /// A trace, or a certificate from `impossible`, in JSON
     trace: PathBuf,
     /// Replay against this model instead of the one in the trace
     #[arg(long)]
@@ -40,8 +41,11 @@ pub(super) fn read_evidence(path: &Path) -> Result<String, Error> {
 impl Replay {
     pub fn run(self) -> Result<Status, Error> {
         let text = read_evidence(&self.trace)?;
-        let trace = Trace::from_json(&text)
-            .map_err(|error| Error::new(format!("{}: {error}", self.trace.display())))?;
+        let in_file = |error| Error::new(format!("{}: {error}", self.trace.display()));
+        if let Some(certificate) = Certificate::from_json(&text).map_err(in_file)? {
+            return self.certificate(&certificate);
+        }
+        let trace = Trace::from_json(&text).map_err(in_file)?;
         let model = self.model.as_deref().map_or_else(|| trace.0.load_model(), load_model)?;
         let outcome = replay(&model, &trace);
         if outcome.is_ok() {
@@ -64,6 +68,34 @@ impl Replay {
                 )
             }
             Err(rejection) => format!("Rejected: {rejection}.\n"),
+        })?;
+        Ok(if outcome.is_ok() { Status::Passed } else { Status::Failed })
+    }
+
+    fn certificate(&self, certificate: &Certificate) -> Result<Status, Error> {
+        let model = match (&self.model, certificate.run()) {
+            (Some(_), None) => {
+                return Err(Error::new(
+                    "this certificate has no run of a model; leave out --model",
+                ));
+            }
+            (Some(name), _) => Some(load_model(name)?),
+            (None, run) => run.map(Run::load_model).transpose()?,
+        };
+        let outcome = verify(certificate, model.as_ref());
+        let trace = certificate.run().and_then(|run| run.traces.first());
+        if let (Ok(_), Some(model), Some(trace)) = (&outcome, &model, trace) {
+            console::warn(caveats(model, &Trace(Box::new(trace.clone()))));
+        }
+        console::print(&match &outcome {
+            Ok(shows) if self.json => write_document(
+                &serde_json::json!({ "format": FORMAT, "confirmed": true, "shows": shows }),
+            ),
+            Err(reason) if self.json => write_document(&serde_json::json!({
+                "format": FORMAT, "confirmed": false, "event": null, "reason": reason,
+            })),
+            Ok(shows) => format!("Confirmed: {shows}.\n"),
+            Err(reason) => format!("Rejected: {reason}.\n"),
         })?;
         Ok(if outcome.is_ok() { Status::Passed } else { Status::Failed })
     }

@@ -4,6 +4,8 @@
 //! put robots on it. A graph of states is a `Diagram`, which is written as DOT or laid out here.
 
 pub(crate) mod canvas;
+mod certificate;
+mod certificate_picture;
 mod coverage;
 mod diagram;
 pub(crate) mod escape;
@@ -20,6 +22,8 @@ use clap::ValueEnum;
 
 use crate::files::MARK;
 use crate::trace::Story;
+pub(crate) use certificate::certificate_text;
+pub(crate) use certificate_picture::certificate_picture;
 pub(crate) use coverage::{coverage_text, coverage_value};
 pub(crate) use summary::{claims_table, count, summary};
 pub(crate) use text::trace_text;
