@@ -22,6 +22,7 @@ mod hash;
 mod lang;
 mod render;
 mod simulate;
+mod sweep;
 mod theorems;
 mod trace;
 mod world;

@@ -3,13 +3,17 @@
 mod check;
 mod console;
 mod counterexamples;
+mod diff;
+mod family;
 mod impossible;
 mod manual;
+mod merge;
 mod models;
 mod options;
 mod render;
 mod replay;
 mod simulate;
+mod sweep;
 mod test;
 
 use std::process::ExitCode;
@@ -37,7 +41,10 @@ Exit status: 0 holds or sampled, 1 violated, 2 bad input, 3 unknown (or sampled,
 #[derive(Subcommand)]
 enum Command {
     Check(check::Check),
+    Sweep(sweep::Sweep),
+    Merge(merge::Merge),
     Test(test::Test),
+    Diff(diff::Diff),
     Simulate(simulate::Simulate),
     Impossible(impossible::Impossible),
     Replay(replay::Replay),
@@ -71,7 +78,10 @@ impl Status {
 pub fn main() -> ExitCode {
     let outcome: Result<Status, Error> = match Cli::parse().command {
         Command::Check(command) => command.run(),
+        Command::Sweep(command) => command.run(),
+        Command::Merge(command) => command.run(),
         Command::Test(command) => command.run(),
+        Command::Diff(command) => command.run(),
         Command::Simulate(command) => command.run(),
         Command::Impossible(command) => command.run(),
         Command::Replay(command) => command.run(),

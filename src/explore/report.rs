@@ -138,6 +138,10 @@ impl Report {
 
     /// Takes from a finer search what it settled. One on witnesses can only find violations.
     pub(super) fn improve(&mut self, finer: Report, covers_everything: bool) {
+        // A sweep must know that this report would be another with more time or memory.
+        if let Some(Limit::Time | Limit::Memory | Limit::Interrupted) = finer.scope.limit {
+            self.scope.limit = finer.scope.limit;
+        }
         for better in finer.properties {
             let is_settled =
                 better.trace.is_some() || (covers_everything && better.verdict != Verdict::Unknown);

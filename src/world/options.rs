@@ -71,6 +71,8 @@ pub(crate) enum Reduction {
     SharedFrames,
     /// States with the same positions and lights share their looks.
     SharedLooks,
+    /// A sweep checks one start of each mirror pair, if the claims cannot tell them apart.
+    Mirror,
 }
 
 /// How to check. Start from `Options::default()` and set what differs.

@@ -1,0 +1,64 @@
+//! `swarmcheck diff`
+
+use std::time::Instant;
+
+use clap::Args;
+
+use super::family::FamilyArgs;
+use super::options::{RunArgs, ThreadArgs, load_model};
+use super::{Status, console};
+use crate::Error;
+use crate::sweep::{self, Comparison, Plan, Runner};
+use crate::trace::write_document;
+
+/// Show what an edit changed, over a family of starts
+#[derive(Args)]
+#[command(after_help = "Examples:
+  swarmcheck diff apf-one-axis mine.swarm --n 3..4 --grid 3x3
+
+Exit status: 0 no regression, 1 a regression, 2 bad input, 3 not settled.")]
+pub(super) struct Diff {
+    /// The model before the edit: a .swarm file, or the name of a built-in model
+    old: String,
+    /// The model after it
+    new: String,
+    #[command(flatten)]
+    family: FamilyArgs,
+    /// List this many starts for each change
+    #[arg(long, value_name = "N", default_value_t = 3, value_parser = clap::value_parser!(u32).range(1..))]
+    show: u32,
+    /// Exit with 3 if a claim that held is now only sampled
+    #[arg(long)]
+    strict: bool,
+    /// Print the report as JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    threads: ThreadArgs,
+    #[command(flatten)]
+    run: RunArgs,
+}
+
+impl Diff {
+    pub fn run(self) -> Result<Status, Error> {
+        let began = Instant::now();
+        let models = [&load_model(&self.old)?, &load_model(&self.new)?];
+        let options = &sweep::Diff::options(models, &self.run.single()?)?;
+        let (family, patterns) =
+            &self.family.read(&[(models[0], &options[0]), (models[1], &options[1])])?;
+        console::catch_interrupts();
+        let diff = sweep::Diff { models, options, family, patterns, listed: self.show as usize };
+        let ending = diff.run(&Runner::new(self.threads.threads, &options[0].limits, began))?;
+        let plans = [(0, &self.old), (1, &self.new)].map(|(side, name)| {
+            Plan::new(name, models[side], family.clone(), patterns, &options[side])
+        });
+        let comparison = Comparison { models, plans, ending };
+        if self.json {
+            console::warn(comparison.caveat());
+            console::print(&write_document(&comparison.document()))?;
+        } else {
+            console::print(&comparison.text())?;
+        }
+        Ok(Status::of(comparison.verdict(), self.strict))
+    }
+}

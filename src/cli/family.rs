@@ -1,0 +1,145 @@
+//! The arguments that name a family of starts, for `sweep` and `diff`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::console;
+use super::options::read_pattern;
+use crate::explore::selected_claims;
+use crate::files::{MAX_ROBOTS, nearly_collinear, read_starts};
+use crate::sweep::{Family, Grid, Random, Twins};
+use crate::world::frame_table;
+use crate::{Error, Model, Options, Pattern, Start};
+
+#[derive(Args)]
+pub(super) struct FamilyArgs {
+    /// The numbers of robots for --grid and --random, such as 4, 3..5 or 3,6
+    #[arg(long, value_name = "RANGE", value_parser = parse_sizes)]
+    n: Option<Sizes>,
+    /// Every placement on a grid of this width and height, such as 4x4
+    #[arg(long, value_name = "WxH")]
+    grid: Option<Grid>,
+    /// This many random rational starts for each n
+    #[arg(long, value_name = "COUNT", value_parser = clap::value_parser!(u64).range(1..))]
+    random: Option<u64>,
+    /// The seed for --random [default: 0]
+    #[arg(long, value_name = "S", requires = "random")]
+    seed: Option<u64>,
+    /// A file with one start, or one on each line; may be repeated
+    #[arg(long, value_name = "FILE")]
+    starts: Vec<PathBuf>,
+    /// Points, or one of row, column, parabola and block; may be repeated [default: all four]
+    #[arg(long, allow_hyphen_values = true)]
+    pattern: Vec<String>,
+}
+
+#[derive(Clone)]
+struct Sizes(Vec<usize>);
+
+fn parse_sizes(text: &str) -> Result<Sizes, String> {
+    let number = |text: &str| text.trim().parse().ok().filter(|n| (1..=MAX_ROBOTS).contains(n));
+    let range = |part: &str| {
+        let (low, high) = part.split_once("..=").or(part.split_once("..")).unwrap_or((part, part));
+        Some(number(low)?..=number(high)?).filter(|range| !range.is_empty())
+    };
+    let ranges: Vec<_> = text.split(',').map(range).collect::<Option<_>>().ok_or_else(|| {
+        format!("give numbers of robots from 1 to {MAX_ROBOTS}, the least first, as in 4 or 3..5")
+    })?;
+    Ok(Sizes((1..=MAX_ROBOTS).filter(|n| ranges.iter().any(|range| range.contains(n))).collect()))
+}
+
+impl FamilyArgs {
+    /// The starts and patterns, once they are found fit for each model with its options.
+    pub fn read(&self, models: &[(&Model, &Options)]) -> Result<(Family, Vec<Pattern>), Error> {
+        let patterns = self.patterns()?;
+        let mut family = Family {
+            n: self.sizes()?,
+            grid: self.grid,
+            mirrored: models.iter().all(|(model, _)| Twins::are_paired(model)),
+            random: self.random.map(|count| Random { count, seed: self.seed.unwrap_or(0) }),
+            starts: Vec::new(),
+        };
+        family.size()?;
+        let try_out = |start: &Start| {
+            for (model, options) in models {
+                start.lightings(model, options.lights)?;
+                for pattern in &patterns {
+                    start.clone().with_pattern(pattern.clone()).validate(model)?;
+                }
+            }
+            Ok::<(), Error>(())
+        };
+        for (model, options) in models {
+            selected_claims(model, options)?;
+            frame_table(model.agreement, &options.units)?;
+            if options.delta.as_ref().is_some_and(|delta| delta.sign().is_le()) {
+                return Err(Error::new("--delta must be positive"));
+            }
+        }
+        for n in &family.n {
+            try_out(&Start::new(Pattern::Row.points(*n)?))?;
+        }
+        for path in &self.starts {
+            for (index, start) in read_starts(path)?.into_iter().map(Start::listed).enumerate() {
+                let place = format!("{}, start {}", path.display(), index + 1);
+                try_out(&start).map_err(|error| Error::new(format!("{place}: {error}")))?;
+                let warnings = nearly_collinear(&start.positions());
+                console::warn(warnings.iter().map(|warning| format!("{place}: {warning}")));
+                family.starts.push(start.to_string());
+            }
+        }
+        Ok((family, patterns))
+    }
+
+    fn patterns(&self) -> Result<Vec<Pattern>, Error> {
+        let mut patterns = Vec::new();
+        for argument in &self.pattern {
+            let pattern = read_pattern(argument)?;
+            if let Pattern::Points(points) = &pattern {
+                console::warn(nearly_collinear(points).iter().map(|w| format!("--pattern: {w}")));
+            }
+            if !patterns.contains(&pattern) {
+                patterns.push(pattern);
+            }
+        }
+        Ok(if patterns.is_empty() { Pattern::FAMILIES.to_vec() } else { patterns })
+    }
+
+    fn sizes(&self) -> Result<Vec<usize>, Error> {
+        let refuse = |why: &str| Err(Error::new(why));
+        let sizes = match (&self.n, self.grid.is_some() || self.random.is_some()) {
+            (Some(Sizes(sizes)), true) => sizes,
+            (None, true) => return refuse("--grid and --random need --n, such as --n 3..5"),
+            (Some(_), false) => return refuse("--n needs --grid WxH or --random COUNT"),
+            (None, false) if self.starts.is_empty() => {
+                return refuse("name the starts: --n with --grid or --random, or --starts FILE");
+            }
+            (None, false) => return Ok(Vec::new()),
+        };
+        if let Some(grid) = self.grid
+            && let Some(n) = sizes.iter().find(|n| **n > grid.cells())
+        {
+            let why = format!("{n} robots do not fit on a {grid} grid");
+            if *n == sizes[0] {
+                return refuse(&why);
+            }
+            console::warn([why]);
+        }
+        Ok(sizes.clone())
+    }
+
+    /// These arguments again, for another process in the same folder.
+    pub fn words(&self) -> Vec<String> {
+        let sizes = |Sizes(sizes): &Sizes| sizes.iter().map(usize::to_string).collect::<Vec<_>>();
+        let single = [
+            self.n.as_ref().map(|n| format!("--n={}", sizes(n).join(","))),
+            self.grid.map(|grid| format!("--grid={grid}")),
+            self.random.map(|count| format!("--random={count}")),
+            self.seed.map(|seed| format!("--seed={seed}")),
+        ];
+        let starts = self.starts.iter().map(|path| format!("--starts={}", path.display()));
+        let patterns = self.pattern.iter().map(|pattern| format!("--pattern={pattern}"));
+        single.into_iter().flatten().chain(starts).chain(patterns).collect()
+    }
+}

@@ -1,0 +1,243 @@
+//! What an edit changed, as text and as JSON.
+
+use std::collections::BTreeSet;
+
+use serde_json::{Value, json};
+
+use super::Plan;
+use super::cause::Example;
+use super::diff::{Change, Differences, Occurrences, Standing};
+use super::run::Ending;
+use super::views::{Decided, Disagreement};
+use crate::render::count;
+use crate::trace::FORMAT;
+use crate::{Model, Verdict};
+
+const SIDES: [&str; 2] = ["old", "new"];
+
+/// The result of a diff.
+pub(crate) struct Comparison<'a> {
+    pub models: [&'a Model; 2],
+    pub plans: [Plan; 2],
+    pub ending: Ending<Differences>,
+}
+
+/// Claims that changed in the same way, as often, and on the same listed starts.
+struct Group<'a> {
+    change: &'a Change,
+    claims: Vec<&'a str>,
+    occurrences: &'a Occurrences,
+}
+
+impl Comparison<'_> {
+    /// `violated` for a regression, `unknown` if one cannot be ruled out, and `sampled` if a claim
+    /// that held is now only sampled.
+    pub fn verdict(&self) -> Verdict {
+        let open = self.caveat().map(|_| Verdict::Unknown);
+        self.ending.tally.worsened.max(open).unwrap_or(Verdict::Holds)
+    }
+
+    pub fn caveat(&self) -> Option<String> {
+        let Ending { tally, stopped, done, total, .. } = &self.ending;
+        match stopped {
+            Some(why) => Some(format!(
+                "Not finished: {why}, with {} to go",
+                count((total - done) as usize, "placement")
+            )),
+            None if tally.checks == 0 => Some(
+                "Nothing was checked: every start breaks an assumption of the new model".to_owned(),
+            ),
+            None if tally.unsettled > 0 => {
+                let checks = count(tally.unsettled as usize, "check");
+                Some(format!(
+                    "The new model leaves claims unknown in {checks}; `sweep --keep-going` says why"
+                ))
+            }
+            None => None,
+        }
+    }
+
+    /// What the two texts declare differently.
+    fn declarations(&self) -> Vec<String> {
+        let mut notes = Vec::new();
+        let mut compare = |kind: &str, names: &dyn Fn(&Model) -> BTreeSet<String>| {
+            let [old, new] = self.models.map(names);
+            notes.extend(new.difference(&old).map(|name| format!("added {kind} {name}")));
+            notes.extend(old.difference(&new).map(|name| format!("dropped {kind} {name}")));
+        };
+        compare("the light", &|model| model.lights.iter().cloned().collect());
+        compare("the claim", &|model| {
+            model.claims.iter().map(|claim| claim.name.clone()).collect()
+        });
+        compare("the assumption", &|model| {
+            let each = model.assumptions.iter();
+            each.map(|(name, test)| format!("{name}: {}", model.quote(test.span()))).collect()
+        });
+        let settings = |model: &Model| {
+            let multiplicity =
+                model.sight.multiplicity.map(|kind| format!("{kind:?}").to_lowercase());
+            [
+                ("the first light", model.lights[0].clone()),
+                ("agreement", model.agreement.to_string()),
+                (
+                    "visibility",
+                    if model.sight.opaque { "opaque" } else { "transparent" }.to_owned(),
+                ),
+                ("multiplicity", multiplicity.unwrap_or_else(|| "undeclared".to_owned())),
+            ]
+        };
+        let [old, new] = self.models.map(settings);
+        let changed = old.into_iter().zip(new).filter(|(old, new)| old != new);
+        notes.extend(
+            changed.map(|((name, old), (_, new))| format!("{name} was {old} and is {new}")),
+        );
+        notes
+    }
+
+    /// Regressions first, and then the smallest first.
+    fn changes(&self) -> Vec<(&Change, &Occurrences)> {
+        let mut changes: Vec<_> = self.ending.tally.changes.iter().collect();
+        changes.sort_by_key(|(change, found)| (!change.is_regression(), found.smallest.first()));
+        changes
+    }
+
+    fn groups(&self) -> Vec<Group<'_>> {
+        let mut groups: Vec<Group<'_>> = Vec::new();
+        for (change, occurrences) in self.changes() {
+            let is_alike = |group: &&mut Group<'_>| {
+                (group.change.old, group.change.new) == (change.old, change.new)
+                    && group.occurrences.count == occurrences.count
+                    && group.occurrences.smallest == occurrences.smallest
+            };
+            match groups.iter_mut().find(is_alike) {
+                Some(group) => group.claims.push(&change.claim),
+                None => groups.push(Group { change, claims: vec![&change.claim], occurrences }),
+            }
+        }
+        groups
+    }
+
+    /// The `check` of the new model, unless only the old one has something to show.
+    fn command(&self, change: &Change, start: &Example) -> String {
+        let side = usize::from(!matches!(change.new, Standing::Absent | Standing::Skipped));
+        self.plans[side].command(&start.robots, &start.pattern)
+    }
+
+    pub fn text(&self) -> String {
+        let (plan, tally) = (&self.plans[1], &self.ending.tally);
+        let mut text = format!(
+            "{} -> {}\nStarts    {}\nPatterns  {}\nCompared  {}, {} skipped; verdicts changed in {}\n",
+            self.models[0].name(),
+            self.models[1].name(),
+            plan.family.describe(),
+            plan.patterns.join("; "),
+            count(tally.placements as usize, "placement"),
+            tally.skipped,
+            count(tally.changed as usize, "check"),
+        );
+        text.extend(self.declarations().iter().map(|note| format!("Declared  {note}\n")));
+        for Group { change, claims, occurrences } in self.groups() {
+            let (label, checks) = (
+                if change.is_regression() { "Regression" } else { "Change" },
+                count(occurrences.count as usize, "check"),
+            );
+            text += &format!(
+                "\n{label}: {} -> {} in {checks}: {}\n",
+                change.old,
+                change.new,
+                claims.join(", ")
+            );
+            text.extend(
+                occurrences.smallest.iter().map(|s| format!("  {}\n", self.command(change, s))),
+            );
+            match occurrences.count - occurrences.smallest.len() as u64 {
+                0 => {}
+                more => text += &format!("  and {more} more\n"),
+            }
+        }
+        let has_new_lights = self.models[0].lights != self.models[1].lights;
+        text += &match &tally.view {
+            Some(view) => view_text(view),
+            None if has_new_lights => {
+                "\nOf the views explored, none with lights that both models have is decided differently.\n".to_owned()
+            }
+            None => "\nOf the views explored, none is decided differently.\n".to_owned(),
+        };
+        if let Some(caveat) = self.caveat() {
+            text += &format!("\n{caveat}.\n");
+        }
+        let verdict = match self.verdict() {
+            Verdict::Violated => "regression",
+            Verdict::Unknown => "unknown",
+            Verdict::Sampled => "no regression, but claims that held are now only sampled",
+            Verdict::Holds => "no regression",
+        };
+        text + &format!("\nVerdict: {verdict}\n")
+    }
+
+    pub fn document(&self) -> Value {
+        let Ending { tally, done, total, .. } = &self.ending;
+        let change = |(change, occurrences): (&Change, &Occurrences)| {
+            let start = |start: &Example| json!({ "robots": start.robots, "pattern": start.pattern, "command": self.command(change, start) });
+            json!({
+                "property": change.claim,
+                "old": change.old.to_string(),
+                "new": change.new.to_string(),
+                "regression": change.is_regression(),
+                "count": occurrences.count,
+                "starts": occurrences.smallest.iter().map(start).collect::<Vec<_>>(),
+            })
+        };
+        let view = |view: &Disagreement| {
+            json!({
+                "robots": view.start.robots,
+                "pattern": view.start.pattern,
+                "arises_in": SIDES[view.host],
+                "light": view.light,
+                "seen": view.seen,
+                "old": view.decisions[0],
+                "new": view.decisions[1],
+            })
+        };
+        json!({
+            "format": FORMAT,
+            "verdict": self.verdict(),
+            "regression": self.verdict() == Verdict::Violated,
+            "placements": tally.placements,
+            "skipped": tally.skipped,
+            "remaining": total - done,
+            "changed": tally.changed,
+            "declarations": self.declarations(),
+            "changes": self.changes().into_iter().map(change).collect::<Vec<_>>(),
+            "view": tally.view.as_ref().map(view),
+        })
+    }
+}
+
+fn view_text(view: &Disagreement) -> String {
+    let mut text = format!(
+        "\nThe smallest view that the rules decide differently, in the robot's own coordinates:\n  me    (0, 0) {}\n",
+        view.light
+    );
+    for robot in &view.seen {
+        let moving = if robot.moving { ", in the middle of a move" } else { "" };
+        text += &format!("  sees  {} {}{moving}\n", robot.at, robot.light);
+    }
+    for (side, Decided { light, to, place, text: line }) in SIDES.iter().zip(&view.decisions) {
+        let parts = [
+            light
+                .as_ref()
+                .filter(|light| **light != view.light)
+                .map(|light| format!("turns {light}")),
+            to.as_ref().filter(|to| !to.is_origin()).map(|to| format!("moves to {to}")),
+            to.is_none().then(|| "is undefined".to_owned()),
+        ];
+        let what = parts.into_iter().flatten().collect::<Vec<_>>().join(" and ");
+        let what = if what.is_empty() { "does nothing" } else { &what };
+        text += &format!("  {side}   {what}, at {place}: {line}\n");
+    }
+    let (side, Example { robots, pattern, .. }) = (SIDES[view.host], &view.start);
+    text + &format!(
+        "  It arises under the {side} rule from \"{robots}\" with the pattern {pattern}.\n"
+    )
+}

@@ -1,0 +1,30 @@
+//! Many starts at once: families of starts, threads, shards, and what an edit changed.
+//!
+//! A [`Family`] numbers its placements. `run` hands them to threads and adds up their results in a
+//! way that ignores order, so a [`Tally`] is the same for any threads, shards and interruptions.
+
+mod cause;
+mod diff;
+mod diff_report;
+mod family;
+mod grid;
+mod plan;
+mod report;
+mod run;
+mod shard;
+mod slurm;
+mod tally;
+mod twins;
+mod views;
+
+pub(crate) use diff::Diff;
+pub(crate) use diff_report::Comparison;
+pub(crate) use family::{Family, Random};
+pub(crate) use grid::Grid;
+pub(crate) use plan::{Plan, option_words, shell_line};
+pub(crate) use report::Summary;
+pub(crate) use run::{Progress, Runner};
+pub(crate) use shard::{Shard, ShardFile, merge};
+pub(crate) use slurm::Submission;
+pub(crate) use tally::{Sweep, Tally};
+pub(crate) use twins::Twins;

@@ -1,0 +1,252 @@
+//! The result of a sweep, as tables and as JSON.
+
+use serde_json::{Value, json};
+
+use super::cause::Cause;
+use super::tally::{ClaimRow, Row};
+use super::{Plan, Shard, Tally};
+use crate::lang::{Branches, MAX_MOVES, RULE_DEFINED};
+use crate::render::{count, coverage_text, coverage_value};
+use crate::trace::{FORMAT, Record};
+use crate::{Model, Property, Trace, Verdict};
+
+/// A tally with what it is a tally of.
+pub(crate) struct Summary<'a> {
+    pub plan: &'a Plan,
+    pub model: &'a Model,
+    pub tally: &'a Tally,
+    pub shard: Shard,
+    /// Why the sweep is not finished, and how many placements are left.
+    pub stopped: Option<(String, u64)>,
+    pub coverage: bool,
+}
+
+impl Summary<'_> {
+    pub fn verdict(&self) -> Verdict {
+        let worst = self.tally.total().counts.worst();
+        // One shard may well have nothing to check. A whole sweep then shows nothing.
+        let is_open = self.stopped.is_some() || (worst.is_none() && self.shard == Shard::WHOLE);
+        worst.max(is_open.then_some(Verdict::Unknown)).unwrap_or(Verdict::Holds)
+    }
+
+    /// Why the tables do not tell the whole story.
+    pub fn caveat(&self) -> Option<String> {
+        let total = self.tally.total();
+        if let Some((why, left)) = &self.stopped {
+            Some(format!("Not finished: {why}, with {} to go", count(*left as usize, "placement")))
+        } else if total.placements > 0 {
+            None
+        } else if total.skipped == 0 {
+            Some("Nothing was checked: there are fewer placements than shards".to_owned())
+        } else {
+            let why =
+                "every placement breaks an assumption; --ignore-assumptions checks them anyway";
+            Some(format!("Nothing was checked: {why}"))
+        }
+    }
+
+    /// The smallest counterexample of each cause, with what tells its file from the claim's others.
+    pub fn counterexamples(&self) -> Vec<(Property, String)> {
+        let mut found: Vec<(Property, String)> = Vec::new();
+        for trace in self.causes().into_iter().filter_map(|cause| cause.trace.as_ref()) {
+            let earlier = found.iter().filter(|(known, _)| known.name == trace.property).count();
+            let mut suffix = if earlier == 0 { String::new() } else { format!("-{}", earlier + 1) };
+            if self.shard != Shard::WHOLE {
+                suffix += &format!("-{}", self.shard.stem());
+            }
+            // The name goes into a path, and a stored shard could hold any.
+            if self.claims().iter().any(|(name, _)| *name == trace.property) {
+                let (model, sources) = (self.model.name().to_owned(), self.plan.sources.clone());
+                let mut property = Property::new(&trace.property, Verdict::Violated, None);
+                property.trace = Some(Trace(Box::new(Record { model, sources, ..trace.clone() })));
+                found.push((property, suffix));
+            }
+        }
+        found
+    }
+
+    /// The worst first, and among those the smallest.
+    fn causes(&self) -> Vec<&Cause> {
+        let mut causes: Vec<&Cause> = self.tally.causes.iter().collect();
+        causes.sort_by_key(|cause| (std::cmp::Reverse(cause.verdict), &cause.smallest));
+        causes
+    }
+
+    /// In the model's order.
+    fn claims(&self) -> Vec<(&str, &ClaimRow)> {
+        let names = self.model.claims.iter().map(|claim| &claim.name[..]);
+        let row = |name| Some((name, self.tally.claims.get(name)?));
+        names.chain([MAX_MOVES, RULE_DEFINED]).filter_map(row).collect()
+    }
+
+    fn lights(&self, row: &Row) -> Vec<&str> {
+        let used = self.model.lights.iter().filter(|light| row.lights_used.contains(*light));
+        used.map(String::as_str).collect()
+    }
+
+    fn branches(&self) -> Branches {
+        let mut fired = Branches::default();
+        for (number, span) in self.model.branches.iter().enumerate() {
+            if self.tally.branches.contains(&(span.file, span.start)) {
+                fired.insert(number);
+            }
+        }
+        fired
+    }
+
+    fn command(&self, Cause { smallest, .. }: &Cause) -> String {
+        self.plan.command(&smallest.robots, &smallest.pattern)
+    }
+
+    pub fn text(&self) -> String {
+        let (plan, total) = (self.plan, self.tally.total());
+        let scheduler = plan.options.get("--scheduler").map_or("", String::as_str);
+        let mut text = format!("{}: {scheduler}", self.model.name());
+        if self.shard != Shard::WHOLE {
+            text += &format!(", shard {}", self.shard);
+        }
+        text += &format!("\nStarts    {}\n", plan.family.describe());
+        text += &format!("Patterns  {}\n\n{}", plan.patterns.join("; "), self.sizes_table(&total));
+        if total.placements > 0 {
+            text += &format!("\n{}", self.claims_table());
+        }
+        text += "\n";
+        for (name, checks) in &self.tally.assumptions {
+            text += &format!("Skipped  {} by `assume {name}`\n", count(*checks as usize, "check"));
+        }
+        if total.placements > 0 {
+            let (used, all) = (self.lights(&total), self.model.lights.len());
+            text += &format!("Colours  {} of {all}: {}\n", used.len(), used.join(", "));
+        }
+        if self.coverage {
+            text += &coverage_text(self.model, &self.branches());
+        }
+        for cause in self.causes() {
+            let claims = match cause.claims.len() {
+                0..=3 => cause.claims.iter().cloned().collect::<Vec<_>>().join(", "),
+                many => count(many, "claim"),
+            };
+            let checks = count(cause.count as usize, "check");
+            text += &format!("\n{claims} {} in {checks}: {}\n", cause.verdict, cause.cause);
+            let (robots, command) = (count(cause.smallest.n, "robot"), self.command(cause));
+            text += &format!("  The smallest, with {robots}:\n  {command}\n");
+        }
+        if let Some(caveat) = self.caveat() {
+            text += &format!("\n{caveat}.\n");
+        }
+        format!("{}\n\nVerdict: {}\n", text.trim_end(), self.verdict())
+    }
+
+    fn sizes_table(&self, total: &Row) -> String {
+        let line = |label: String, row: &Row| {
+            let counts = [row.placements, row.skipped].into_iter().chain(row.counts.each());
+            let moves = match row.most_moves {
+                _ if row.unbounded => "unbounded".to_owned(),
+                Some(most) if row.incomplete > 0 => format!("{most} or more"),
+                Some(most) => most.to_string(),
+                None => "-".to_owned(),
+            };
+            let cells = [label].into_iter().chain(counts.map(|number| number.to_string()));
+            cells.chain([moves, row.lights_used.len().to_string()]).collect()
+        };
+        let mut rows: Vec<_> =
+            self.tally.by_n.iter().map(|(n, r)| line(n.to_string(), r)).collect();
+        if rows.len() != 1 {
+            rows.push(line("all".to_owned(), total));
+        }
+        table("n,placements,skipped,holds,sampled,violated,unknown,most moves,colours", rows)
+    }
+
+    fn claims_table(&self) -> String {
+        let line = |(name, row): &(&str, &ClaimRow)| {
+            let counts = row.counts.each().into_iter().chain([row.met]);
+            let remark = match (is_vacuous(row), row.counts.unknown) {
+                (false, _) => None,
+                (true, 0) => Some("vacuous everywhere: its hypothesis never arose"),
+                (true, _) => Some("vacuous wherever it was settled"),
+            };
+            let cells = [name.to_string()].into_iter().chain(counts.map(|n| n.to_string()));
+            cells.chain(remark.map(str::to_owned)).collect()
+        };
+        let rows = self.claims().iter().map(line).collect();
+        table("claim,holds,sampled,violated,unknown,non-vacuous", rows)
+    }
+
+    pub fn document(&self) -> Value {
+        let figures = |row: &Row| {
+            json!({
+                "placements": row.placements,
+                "skipped": row.skipped,
+                "counts": row.counts,
+                "searches": row.searches,
+                "incomplete": row.incomplete,
+                "states": row.states,
+                "most_moves": if row.unbounded { json!("unbounded") } else { json!(row.most_moves) },
+                "lights_used": self.lights(row),
+            })
+        };
+        let size = |(n, row): (&usize, &Row)| joined(json!({ "n": n }), figures(row));
+        let claim = |(name, row): (&str, &ClaimRow)| {
+            let open = self.stopped.as_ref().map(|_| Verdict::Unknown);
+            json!({
+                "name": name,
+                "verdict": row.counts.worst().max(open),
+                "vacuous": is_vacuous(row),
+                "non_vacuous": row.met,
+                "counts": row.counts,
+            })
+        };
+        let cause = |cause: &Cause| {
+            json!({
+                "verdict": cause.verdict,
+                "properties": cause.claims,
+                "cause": cause.cause,
+                "count": cause.count,
+                "robots": cause.smallest.robots,
+                "pattern": cause.smallest.pattern,
+                "reason": cause.reason,
+                "command": self.command(cause),
+            })
+        };
+        let head = json!({ "format": FORMAT, "verdict": self.verdict() });
+        let mut document = joined(head, figures(&self.tally.total()));
+        document["remaining"] = self.stopped.as_ref().map_or(0, |stopped| stopped.1).into();
+        if let Some(caveat) = self.caveat() {
+            document["reason"] = caveat.into();
+        }
+        if self.shard != Shard::WHOLE {
+            document["shard"] = self.shard.to_string().into();
+        }
+        document["by_n"] = self.tally.by_n.iter().map(size).collect();
+        document["assumptions"] = json!(self.tally.assumptions);
+        document["properties"] = self.claims().into_iter().map(claim).collect();
+        document["causes"] = self.causes().into_iter().map(cause).collect();
+        if self.coverage {
+            document["coverage"] = coverage_value(self.model, &self.branches());
+        }
+        document
+    }
+}
+
+fn is_vacuous(ClaimRow { counts, met }: &ClaimRow) -> bool {
+    *met == 0 && counts.violated == 0 && (counts.holds > 0 || counts.sampled > 0)
+}
+
+fn joined(mut first: Value, second: Value) -> Value {
+    if let (Some(first), Value::Object(second)) = (first.as_object_mut(), second) {
+        first.extend(second);
+    }
+    first
+}
+
+/// The first column is set left and the others right. A cell beyond the headings is a remark.
+fn table(headings: &str, mut rows: Vec<Vec<String>>) -> String {
+    rows.insert(0, headings.split(',').map(str::to_owned).collect());
+    let widest = |column: usize| rows.iter().map(|row| row[column].chars().count()).max();
+    let widths: Vec<usize> = (0..rows[0].len()).filter_map(widest).collect();
+    let cell = |(column, text): (usize, &String)| {
+        let width = widths.get(column).copied().unwrap_or(0);
+        if column == 0 { format!("  {text:width$}") } else { format!("  {text:>width$}") }
+    };
+    rows.iter().map(|row| row.iter().enumerate().map(cell).collect::<String>() + "\n").collect()
+}
