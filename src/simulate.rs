@@ -8,7 +8,7 @@ use rand_chacha::ChaCha8Rng;
 
 use crate::explore::{broken_assumption_error, selected_claims};
 use crate::lang::{Claim, ClaimKind, MAX_MOVES, RULE_DEFINED};
-use crate::trace::{Action, Event, Kind, Loop, Machine, Placed, Record, confirm};
+use crate::trace::{Action, Event, Kind, Loop, Machine, Placed, Record, confirm, shrink};
 use crate::world::{Limit, Watch, frame_table, holds_at_start};
 use crate::{Error, Model, Options, Property, Rat, Start, Trace, Verdict};
 
@@ -47,6 +47,7 @@ pub(crate) fn simulate(
     let mut runner = Runner {
         options,
         watch: &watch,
+        frames: &frames,
         rng: ChaCha8Rng::seed_from_u64(plan.seed),
         claims: claims
             .iter()
@@ -99,6 +100,7 @@ struct Watched<'a> {
 struct Runner<'a> {
     options: &'a Options,
     watch: &'a Watch,
+    frames: &'a [crate::exact::Frame],
     rng: ChaCha8Rng,
     claims: Vec<Watched<'a>>,
     violations: Vec<Property>,
@@ -266,6 +268,8 @@ impl Runner<'_> {
         }
         let record = Record { property: property.to_owned(), kind, ..record.clone() };
         let Ok(failure) = confirm(model, &record) else { return false };
+        let should_stop = || !self.options.shrink || self.watch.check().is_err();
+        let (record, failure) = shrink(model, record, failure, self.frames, &should_stop);
         let trace = Some(Trace(Box::new(record)));
         self.violations
             .push(Property { trace, ..Property::new(property, Verdict::Violated, Some(failure)) });

@@ -5,6 +5,7 @@ use std::time::Instant;
 
 use clap::Args;
 
+use super::counterexamples::GraphFile;
 use super::options::{RunArgs, StartArgs, ThreadArgs, load_model};
 use super::{Status, console, counterexamples};
 use crate::files::ensure_folder;
@@ -26,6 +27,9 @@ pub(super) struct Check {
     /// Write each counterexample to this folder
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
+    /// Draw the explored states to this .dot or .svg file
+    #[arg(long, value_name = "FILE")]
+    graph: Option<PathBuf>,
     /// List the branches of the rule that never fired
     #[arg(long)]
     coverage: bool,
@@ -45,12 +49,15 @@ impl Check {
     pub fn run(self) -> Result<Status, Error> {
         let began = Instant::now();
         let (model, start, each) = (load_model(&self.model)?, self.start.read()?, self.run.each()?);
+        let graph =
+            self.graph.as_deref().map(|path| GraphFile::new(path, each.len())).transpose()?;
         self.out.as_deref().map_or(Ok(()), ensure_folder)?;
         self.threads.apply()?;
         console::catch_interrupts();
         let mut runs = Vec::new();
         for mut options in each {
             options.coverage = self.coverage;
+            options.keep_graph = graph.is_some();
             options.limits.max_time =
                 options.limits.max_time.map(|time| time.saturating_sub(began.elapsed()));
             let report = check(&model, &start, &options)?;
@@ -81,6 +88,9 @@ impl Check {
                     if runs.len() > 1 { format!("-{}", options.scheduler) } else { String::new() };
                 counterexamples::write(&model, report.properties(), folder, &suffix, self.json)?;
             }
+        }
+        if let Some((graph, (_, report))) = graph.zip(runs.first()) {
+            graph.write(&model, report, self.json)?;
         }
         Ok(Status::of(verdict, self.strict))
     }

@@ -1,14 +1,14 @@
-//! Shows and saves the counterexamples of a run.
+//! Shows and saves the counterexamples of a run, and its state graph.
 
 use std::path::{Path, PathBuf};
 
 use super::console;
 use crate::files::write_files;
-use crate::render::{Format, render, trace_text};
+use crate::render::{Format, render, state_graph, trace_text};
 use crate::trace::tell;
-use crate::{Error, Model, Property, Trace};
+use crate::{Error, Model, Property, Report, Trace};
 
-const PICTURES: [Format; 1] = [Format::Dot];
+const PICTURES: [Format; 3] = [Format::Dot, Format::Svg, Format::Html];
 
 /// The steps of each counterexample. One that repeats an earlier one's events is only named.
 pub(super) fn text(model: &Model, properties: &[Property]) -> String {
@@ -48,9 +48,41 @@ pub(super) fn write(
             files.extend(PICTURES.map(|format| (path(format.ending()), render(&story, format))));
         }
     }
-    write_files(&files)?;
+    save(&files, is_json)
+}
+
+fn save(files: &[(PathBuf, String)], is_json: bool) -> Result<(), Error> {
+    write_files(files)?;
     for line in files.iter().map(|(path, _)| format!("Wrote {}", path.display())) {
         if is_json { console::note(&line) } else { console::print(&(line + "\n"))? }
     }
     Ok(())
+}
+
+/// Where `check --graph` draws the explored states.
+pub(super) struct GraphFile<'a> {
+    path: &'a Path,
+    is_svg: bool,
+}
+
+impl GraphFile<'_> {
+    /// Refuses before the search what could not be drawn after it.
+    pub fn new(path: &Path, schedulers: usize) -> Result<GraphFile<'_>, Error> {
+        let ending = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        if schedulers > 1 {
+            Err(Error::new("--graph draws one search; name one scheduler"))
+        } else if ["dot", "gv", "svg"].contains(&&ending[..]) {
+            Ok(GraphFile { path, is_svg: ending == "svg" })
+        } else {
+            let path = path.display();
+            Err(Error::new(format!("--graph takes a file that ends in .dot or .svg, not {path}")))
+        }
+    }
+
+    pub fn write(&self, model: &Model, report: &Report, is_json: bool) -> Result<(), Error> {
+        let Some(graph) = &report.graph else { return Ok(()) };
+        let diagram = state_graph(model, report, graph);
+        let text = if self.is_svg { diagram.to_canvas().to_svg() } else { diagram.to_dot() };
+        save(&[(self.path.to_owned(), text)], is_json)
+    }
 }

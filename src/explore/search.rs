@@ -12,7 +12,7 @@ use super::graph::{Graph, Label};
 use super::store::{StateId, Store};
 use crate::exact::Similarity;
 use crate::lang::{Branches, Claim, ClaimKind, FrameSet, MAX_MOVES, RULE_DEFINED};
-use crate::trace::Kind;
+use crate::trace::{Kind, shrink};
 use crate::world::{
     Doubt, Findings, Limit, Obligation, Phase, Reduction, Robot, World, holds_at_start,
 };
@@ -385,6 +385,10 @@ impl<'a> Search<'a> {
         match outcome {
             Ok(_) if route.kind == Kind::Witness => standing.reached = true,
             Ok((trace, failure)) => {
+                let World { model, options, frames, watch, .. } = self.world;
+                let should_stop = || !options.shrink || watch.check().is_err();
+                let (record, failure) = shrink(model, *trace.0, failure, frames, &should_stop);
+                let trace = Trace(Box::new(record));
                 standing.violation = Some((trace, failure, route.states().collect()))
             }
             Err(cuts) => {

@@ -108,3 +108,15 @@ pub(super) fn setting(story: &Story<'_>) -> String {
     let (robots, steps) = (count(record.robots.len(), robot), count(record.events.len(), "step"));
     format!("{}: {robots}, {}{delta}, {steps}", model.name(), record.scheduler)
 }
+
+/// `text` with a capital and a full stop.
+pub(super) fn sentence(text: &str) -> String {
+    let mut letters = text.chars();
+    letters
+        .next()
+        .map(|first| first.to_ascii_uppercase())
+        .into_iter()
+        .chain(letters)
+        .chain(['.'])
+        .collect()
+}

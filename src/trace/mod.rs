@@ -7,6 +7,7 @@ mod format;
 mod machine;
 mod observe;
 mod replay;
+mod shrink;
 
 pub use format::Trace;
 pub(crate) use format::{
@@ -16,3 +17,4 @@ pub(crate) use machine::{Body, Machine};
 pub(crate) use observe::Reading;
 pub use replay::{Rejection, replay};
 pub(crate) use replay::{Story, confirm, tell};
+pub(crate) use shrink::shrink;

@@ -104,6 +104,8 @@ pub struct Options {
     pub(crate) keep_graph: bool,
     /// Let one search use several threads.
     pub(crate) parallel: bool,
+    /// Shrink each counterexample.
+    pub(crate) shrink: bool,
 }
 
 impl Options {
@@ -128,6 +130,7 @@ impl Default for Options {
             coverage: false,
             keep_graph: false,
             parallel: true,
+            shrink: true,
         }
     }
 }

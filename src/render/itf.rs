@@ -1,0 +1,77 @@
+//! The Informal Trace Format of Apalache and Quint.
+
+use serde_json::{Value, json};
+
+use super::narrate::headline;
+use crate::files::MARK;
+use crate::trace::{Body, Kind, Story, write_document};
+use crate::{Point, Rat};
+
+/// ITF has only loops that return to the very same state, so the map of one that returns moved or
+/// scaled is given as the parameter `loop_map`.
+pub(super) fn itf(story: &Story<'_>) -> String {
+    let (record, model) = (story.record, story.states[0].model);
+    let robot = |body: &Body| {
+        let course = body.course.as_ref().filter(|course| !course.ended);
+        json!({
+            "at": point(&body.at),
+            "light": model.light_name(body.light),
+            "next_light": model.light_name(body.next_light.unwrap_or(body.light)),
+            "destination": point(course.map_or(&body.at, |course| &course.to)),
+            "moving": body.motion().is_some(),
+        })
+    };
+    let frames =
+        record.robots.iter().map(|r| json!({ "x": point(&r.frame.x), "y": point(&r.frame.y) }));
+    let mut parameters = serde_json::Map::new();
+    parameters.insert("frames".into(), frames.collect());
+    parameters.insert("pattern".into(), story.states[0].pattern.iter().map(point).collect());
+    if let Some(map) = record.cycle.as_ref().map(|cycle| &cycle.map) {
+        let map =
+            json!({ "x": point(&map.axes.x), "y": point(&map.axes.y), "shift": point(&map.shift) });
+        parameters.insert("loop_map".into(), map);
+    }
+    let state = |step: usize| {
+        let robots: Value = story.states[step].bodies.iter().map(robot).collect();
+        let mut state = json!({ "#meta": { "index": step }, "robots": robots });
+        match step.checked_sub(1).map(|index| &record.events[index]) {
+            // Readers take only strings here. As a variable, the event would keep loops from closing.
+            Some(event) => {
+                state["#meta"]["robot"] = event.robot.to_string().into();
+                state["#meta"]["do"] = json!(event.action);
+            }
+            None => parameters.iter().for_each(|(name, value)| state[name] = value.clone()),
+        }
+        state
+    };
+    let mut document = json!({
+        "#meta": {
+            "format": "ITF",
+            "generator": MARK,
+            "source": model.name(),
+            "description": format!("{}: {}", headline(record), story.failure),
+        },
+        "params": parameters.keys().collect::<Vec<_>>(),
+        "vars": ["robots"],
+        "states": (0..story.states.len()).map(state).collect::<Vec<_>>(),
+    });
+    match (record.kind, &record.cycle) {
+        (Kind::Loop, Some(cycle)) => document["loop"] = cycle.start.into(),
+        (Kind::Stuck, _) => document["loop"] = record.events.len().into(),
+        _ => {}
+    }
+    write_document(&document)
+}
+
+fn integer(value: impl ToString) -> Value {
+    json!({ "#bigint": value.to_string() })
+}
+
+fn rational(value: &Rat) -> Value {
+    let value = value.to_big();
+    json!({ "num": integer(value.numer()), "den": integer(value.denom()) })
+}
+
+fn point(point: &Point) -> Value {
+    json!({ "x": rational(&point.x), "y": rational(&point.y) })
+}

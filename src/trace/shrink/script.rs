@@ -1,0 +1,93 @@
+//! A trace with its decisions left out, so that it still means something after an edit.
+
+use crate::trace::{Action, Event, Machine, Record};
+use crate::{Number, Rat};
+
+/// One event, as an instruction to its robot.
+#[derive(Clone, PartialEq)]
+pub(super) struct Cue {
+    pub robot: usize,
+    pub action: Action,
+    /// For an advance, the share of the whole move that is done after it.
+    pub progress: Rat,
+    /// A look that decided nothing.
+    pub is_idle: bool,
+    pub in_loop: bool,
+}
+
+/// The cues of a legal trace, one for each event.
+pub(super) fn script(start: &Machine<'_>, record: &Record) -> Vec<Cue> {
+    let mut bodies: Vec<_> = start.bodies.iter().map(|body| (&body.at, &body.at)).collect();
+    let mut at: Vec<_> = start.bodies.iter().map(|body| &body.at).collect();
+    let mut lights: Vec<_> = record.robots.iter().map(|robot| Some(&robot.light)).collect();
+    let mut cues = Vec::new();
+    for (index, event) in record.events.iter().enumerate() {
+        let mut cue = Cue::new(event.robot, event.action);
+        cue.in_loop = record.cycle.as_ref().is_some_and(|cycle| index >= cycle.start);
+        let (from, to) = bodies[event.robot];
+        match (event.action, &event.to) {
+            (Action::Look, Some(to)) => {
+                cue.is_idle = to == at[event.robot] && event.light.as_ref() == lights[event.robot];
+                bodies[event.robot] = (at[event.robot], to);
+                lights[event.robot] = event.light.as_ref();
+            }
+            (Action::Advance, Some(reached)) => {
+                let way = to.minus(from);
+                cue.progress =
+                    reached.minus(from).dot(&way).checked_div(&way.dot(&way)).unwrap_or_default();
+                at[event.robot] = reached;
+            }
+            (Action::End, _) => at[event.robot] = to,
+            _ => {}
+        }
+        cues.push(cue);
+    }
+    cues
+}
+
+/// The indices of the cues of each look-compute-move cycle, in the order of their looks.
+pub(super) fn cycles(script: &[Cue], robots: usize) -> Vec<Vec<usize>> {
+    let (mut cycles, mut current) = (Vec::<Vec<usize>>::new(), vec![0; robots]);
+    for (index, cue) in script.iter().enumerate() {
+        if cue.action == Action::Look {
+            current[cue.robot] = cycles.len();
+            cycles.push(Vec::new());
+        }
+        cycles[current[cue.robot]].push(index);
+    }
+    cycles
+}
+
+impl Cue {
+    pub fn new(robot: usize, action: Action) -> Cue {
+        Cue { robot, action, progress: Rat::ZERO, is_idle: false, in_loop: false }
+    }
+
+    /// The next event on the way to doing as it says, and whether that event completes it. A robot
+    /// first catches up on what it owes; `None` if the cue no longer applies.
+    pub fn next_event(&self, machine: &Machine<'_>) -> Option<(Event, bool)> {
+        let (robot, body) = (self.robot, &machine.bodies[self.robot]);
+        let owed = match body.motion() {
+            _ if body.is_stable() => Action::Look,
+            _ if body.next_light.is_some() => Action::Light,
+            None => Action::Start,
+            Some(_) => Action::End,
+        };
+        let event = match (self.action, owed, body.motion()) {
+            (Action::Look, Action::Look, _) => {
+                machine.permits(robot, Action::Look).ok()?;
+                machine.look_event(robot)
+            }
+            (_, Action::Look, _)
+            | (Action::Light, Action::Start | Action::End, _)
+            | (Action::Start, Action::End, _) => return None,
+            (Action::Advance, _, Some(course)) => {
+                Event::advance(robot, course.from.towards(&course.to, &self.progress))
+            }
+            (Action::Stop, Action::End, _) => Event::new(robot, Action::Stop),
+            _ => Event::new(robot, owed),
+        };
+        let completes = event.action == self.action;
+        Some((event, completes))
+    }
+}
