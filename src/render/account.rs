@@ -3,7 +3,7 @@
 use super::marks::Palette;
 use super::narrate::Snapshot;
 use crate::exact::on_segment;
-use crate::trace::{Action, Kind, Story};
+use crate::trace::{Action, Body, Kind, Story};
 use crate::{Model, Point};
 
 /// One look, and the cycle that it begins. Events are counted from 0.
@@ -32,6 +32,8 @@ pub(super) struct Account<'a> {
     pub looks: Vec<Look>,
     /// Where two robots meet, and which.
     pub collision: Option<(Point, [usize; 2])>,
+    /// The look that a claim about decisions fails on, although nobody takes it.
+    pub next_look: Option<Look>,
 }
 
 impl<'a> Account<'a> {
@@ -40,7 +42,14 @@ impl<'a> Account<'a> {
         let bodies = story.states.iter().flat_map(|state| &state.bodies);
         let lights = bodies.flat_map(|body| [body.light, body.next_light.unwrap_or(body.light)]);
         let (palette, collision) = (Palette::new(model, lights), collision(story));
-        Account { story, model, palette, looks: looks(story), collision }
+        Account {
+            story,
+            model,
+            palette,
+            looks: looks(story),
+            collision,
+            next_look: next_look(story),
+        }
     }
 
     pub fn look_at(&self, event: usize) -> Option<&Look> {
@@ -107,6 +116,20 @@ fn looks(story: &Story<'_>) -> Vec<Look> {
         });
     }
     looks
+}
+
+fn next_look(story: &Story<'_>) -> Option<Look> {
+    let end = story.states.last().filter(|_| story.record.kind == Kind::Invariant)?;
+    // The replayer names the robots for which the deciding part of the claim was evaluated.
+    let names = story.failure.split("= robot ").skip(1);
+    let mut named =
+        names.filter_map(|rest| rest.split(|c: char| !c.is_ascii_digit()).next()?.parse().ok());
+    let would_act = |robot: &usize| {
+        end.bodies.get(*robot).is_some_and(Body::is_stable) && !end.is_at_rest(*robot)
+    };
+    let robot = named.find(would_act).filter(|_| story.failure.contains("acts("))?;
+    let (event, snapshot) = (story.record.events.len(), Snapshot::of(end, robot));
+    Some(Look { event, robot, snapshot, done: None, stale: None, sees_mover: false })
 }
 
 fn collision(story: &Story<'_>) -> Option<(Point, [usize; 2])> {

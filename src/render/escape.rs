@@ -76,6 +76,7 @@ pub(super) fn tex(text: &str) -> String {
         '-' | '`' | '\'' => format!("{{{c}}}"),
         '…' => "{\\ldots}".to_owned(),
         '·' => "$\\cdot$".to_owned(),
+        '×' => "$\\times$".to_owned(),
         '→' => "$\\to$".to_owned(),
         '√' => "$\\surd$".to_owned(),
         '′' => "$'$".to_owned(),

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use super::account::Account;
 use super::canvas::{Canvas, xy};
 use super::escape::{script, xml};
-use super::narrate::{act, describe_frame, headline, sentence, setting};
+use super::narrate::{act, claim, describe_frame, headline, sentence, setting};
 use super::storyboard::WIDTH;
 use super::timeline::Timeline;
 use super::trace_graph::trace_graph;
@@ -27,6 +27,7 @@ pub(super) fn html(account: &Account<'_>) -> String {
         mark = MARK,
         title = xml(&headline(story.record)),
         setting = xml(&setting(story)),
+        claim = xml(&claim(story).unwrap_or_default()),
         failure = xml(&sentence(&story.failure)),
         style = include_str!("page/page.css"),
         timeline = timeline.to_svg(),

@@ -27,6 +27,24 @@ impl Frame {
     }
 }
 
+enum Route {
+    Curve([Xy; 4]),
+    /// Along the gap below the source, a lane right of all nodes, and the gap above the target.
+    Detour([Xy; 6]),
+}
+
+impl Route {
+    fn along(&self, t: f64) -> Xy {
+        let s = 1.0 - t;
+        match *self {
+            Route::Curve([a, b, c, d]) => {
+                a * (s * s * s) + b * (3.0 * s * s * t) + c * (3.0 * s * t * t) + d * (t * t * t)
+            }
+            Route::Detour([_, _, from, to, ..]) => from * s + to * t,
+        }
+    }
+}
+
 impl Diagram {
     pub fn to_canvas(&self) -> Canvas {
         let title = self.heading.first().cloned().unwrap_or_default();
@@ -35,9 +53,10 @@ impl Diagram {
             let font = if index == 0 { Font::TITLE } else { Font::BODY };
             top = canvas.paragraph(xy(MARGIN, top), 560.0, 3, line, font);
         }
-        let frames = self.place(top + 12.0);
-        let curves: Vec<[Xy; 4]> =
-            self.edges.iter().map(|edge| self.route(edge, &frames)).collect();
+        let frames = self.place(top + 26.0);
+        let mut lanes = Vec::new();
+        let routes: Vec<Route> =
+            self.edges.iter().map(|edge| self.route(edge, &frames, &mut lanes)).collect();
         // Highlighted edges are drawn over the others, and have the first choice for their labels.
         let mut order: Vec<usize> = (0..self.edges.len()).collect();
         order.sort_by_key(|edge| self.edges[*edge].highlighted);
@@ -47,14 +66,20 @@ impl Diagram {
                 Edge { highlighted: true, .. } => Pen::solid(Colour::FAILURE, 2.0),
                 _ => Pen::solid(Colour(0x8a8f96), 1.0),
             };
-            canvas.curved_arrow(curves[edge], pen);
+            match &routes[edge] {
+                Route::Curve(curve) => canvas.curved_arrow(*curve, pen),
+                Route::Detour([corners @ .., tip]) => {
+                    canvas.polyline(corners.to_vec(), pen);
+                    canvas.arrow(corners[4], *tip, pen);
+                }
+            }
         }
         self.draw_nodes(&mut canvas, &frames);
         let mut taken = frames;
         for &edge in order.iter().rev() {
-            label(&mut canvas, &self.edges[edge], curves[edge], &mut taken);
+            label(&mut canvas, &self.edges[edge], &routes[edge], &mut taken);
         }
-        let bends = curves.iter().map(|curve| along(*curve, 0.5));
+        let bends = routes.iter().map(|route| route.along(0.5));
         let corners = taken.iter().map(|frame| frame.at(1.0, 1.0)).chain(bends);
         let far = corners.fold(xy(574.0, top), |far, at| xy(far.x.max(at.x), far.y.max(at.y)));
         canvas.size = xy((far.x + MARGIN).ceil(), (far.y + MARGIN).ceil());
@@ -82,7 +107,7 @@ impl Diagram {
         {
             parents[edge.to].push(edge.from);
         }
-        let (across, down) = (22.0, if rows.len() == self.nodes.len() { 30.0 } else { 52.0 });
+        let (across, down) = (22.0, if rows.len() == self.nodes.len() { 36.0 } else { 52.0 });
         let widths: Vec<f64> = rows
             .iter()
             .map(|row| row.iter().map(|node| frames[*node].size.x + across).sum())
@@ -106,34 +131,38 @@ impl Diagram {
         frames
     }
 
-    fn route(&self, edge: &Edge, frames: &[Frame]) -> [Xy; 4] {
+    /// `lanes` holds the targets of the detours so far; those with one target share a lane.
+    fn route(&self, edge: &Edge, frames: &[Frame], lanes: &mut Vec<(usize, bool)>) -> Route {
         let (from, to) = (frames[edge.from], frames[edge.to]);
         let (first, last) = (self.nodes[edge.from].rank, self.nodes[edge.to].rank);
         let lean = ((to.at(0.5, 0.0).x - from.at(0.5, 0.0).x) / 700.0).clamp(-0.35, 0.35);
         if last == first + 1 {
             let (start, end) = (from.at(0.5 + lean, 1.0), to.at(0.5 - lean, 0.0));
             let pull = xy((end.x - start.x) * 0.2, (end.y - start.y) * 0.45);
-            [start, start + pull, end - pull, end]
+            Route::Curve([start, start + pull, end - pull, end])
         } else if last == first && edge.from != edge.to {
             let (start, end) = (from.at(0.5 + lean, 1.0), to.at(0.5 - lean, 1.0));
             let dip = xy(0.0, if lean > 0.0 { 22.0 } else { 36.0 });
-            [start, start + dip, end + dip, end]
+            Route::Curve([start, start + dip, end + dip, end])
         } else {
-            // Round the right of the rows in between.
-            let rows = first.min(last)..=first.max(last);
-            let passed =
-                self.nodes.iter().zip(frames).filter(|(node, _)| rows.contains(&node.rank));
-            let right = passed.map(|(_, frame)| frame.at(1.0, 0.0).x).fold(0.0, f64::max);
-            let (start, end) = (from.at(1.0, 0.7), to.at(1.0, 0.3));
-            let x = match first.abs_diff(last) {
-                0 => start.x + 28.0,
-                far => {
-                    right
-                        + (right - start.x.min(end.x)) * 0.4
-                        + (40.0 + 22.0 * far as f64).min(260.0)
-                }
-            };
-            [start, xy(x, start.y), xy(x, end.y), end]
+            let key = (edge.to, edge.highlighted);
+            let lane = lanes.iter().take_while(|other| **other != key).count();
+            lanes.extend((lane == lanes.len()).then_some(key));
+            let row = self.nodes.iter().zip(frames).filter(|(node, _)| node.rank == first);
+            let bottom = row.map(|(_, frame)| frame.at(0.0, 1.0).y).fold(0.0, f64::max);
+            let right = frames.iter().map(|frame| frame.at(1.0, 0.0).x).fold(0.0, f64::max);
+            let (x, stagger) = (right + 36.0 + 14.0 * lane as f64, 3.5 * (lane % 3) as f64);
+            let (below, above) = (bottom + 8.0 + stagger, to.corner.y - 14.0 - stagger);
+            let inset = xy(-8.0 - 2.0 * stagger, 0.0);
+            let (start, end) = (from.at(1.0, 1.0) + inset, to.at(1.0, 0.0) + inset);
+            Route::Detour([
+                start,
+                xy(start.x, below),
+                xy(x, below),
+                xy(x, above),
+                xy(end.x, above),
+                end,
+            ])
         }
     }
 
@@ -159,13 +188,8 @@ impl Diagram {
     }
 }
 
-fn along([a, b, c, d]: [Xy; 4], t: f64) -> Xy {
-    let s = 1.0 - t;
-    a * (s * s * s) + b * (3.0 * s * s * t) + c * (3.0 * s * t * t) + d * (t * t * t)
-}
-
 /// Writes the label where it covers no node and no other label, if there is such a place.
-fn label(canvas: &mut Canvas, edge: &Edge, curve: [Xy; 4], taken: &mut Vec<Frame>) {
+fn label(canvas: &mut Canvas, edge: &Edge, route: &Route, taken: &mut Vec<Frame>) {
     let font = TEXT.coloured(if edge.highlighted { Colour::FAILURE } else { Colour::MUTED });
     let text = font.fit(&edge.label, WIDEST_LINE);
     let size = xy(font.width(&text) + 2.0, 12.0);
@@ -173,7 +197,7 @@ fn label(canvas: &mut Canvas, edge: &Edge, curve: [Xy; 4], taken: &mut Vec<Frame
     let is_short = size.x < 70.0 && !edge.closes_loop;
     let offset = if is_short { size * -0.5 } else { xy(6.0, -6.0) };
     let places =
-        [0.5, 0.35, 0.65, 0.22, 0.75].map(|t| Frame { corner: along(curve, t) + offset, size });
+        [0.5, 0.35, 0.65, 0.22, 0.75].map(|t| Frame { corner: route.along(t) + offset, size });
     let is_free = |place: &Frame| !taken.iter().any(|other| other.overlaps(*place));
     if let Some(place) = places.into_iter().find(is_free).filter(|_| !text.is_empty()) {
         canvas.rectangle(place.corner, size, Some(Colour::PAPER), None);

@@ -2,7 +2,7 @@
 
 use super::count;
 use crate::exact::Frame;
-use crate::lang::{Agreement, Span};
+use crate::lang::{Agreement, ClaimKind, Span};
 use crate::trace::{Action, Event, Machine, Record, Story};
 
 /// What a look took in, and what came of it.
@@ -107,6 +107,24 @@ pub(super) fn setting(story: &Story<'_>) -> String {
     let delta = record.delta.as_ref().map_or_else(String::new, |delta| format!(", delta {delta}"));
     let (robots, steps) = (count(record.robots.len(), robot), count(record.events.len(), "step"));
     format!("{}: {robots}, {}{delta}, {steps}", model.name(), record.scheduler)
+}
+
+/// What the model claims: "Claim: always not collision". The built-in properties have no text.
+pub(super) fn claim(story: &Story<'_>) -> Option<String> {
+    let model = story.states[0].model;
+    let claim = model.claim(&story.record.property).ok()?;
+    let body = model.quote(claim.body.span());
+    let hypothesis = claim.hypothesis.as_ref().map(|hypothesis| model.quote(hypothesis.span()));
+    Some(match (claim.kind, hypothesis) {
+        (ClaimKind::Always, Some(hypothesis)) => {
+            format!("Claim: always, {hypothesis} implies {body}")
+        }
+        (ClaimKind::LeadsTo, Some(hypothesis)) => format!("Claim: {hypothesis} leads to {body}"),
+        (ClaimKind::Eventually, Some(given)) => format!("Claim: given {given}, eventually {body}"),
+        (ClaimKind::Eventually, None) => format!("Claim: eventually {body}"),
+        (ClaimKind::EventuallyAlways, _) => format!("Claim: eventually always {body}"),
+        _ => format!("Claim: always {body}"),
+    })
 }
 
 /// `text` with a capital and a full stop.

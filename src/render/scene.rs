@@ -67,7 +67,16 @@ impl Scene<'_> {
                 let short = if is_taken { radius + 1.0 } else { 2.0 };
                 canvas.circle(to, 2.2, Some(Colour::PAPER), Some(Pen::solid(Colour::INK, 1.0)));
                 if way.length() > short + 3.0 {
-                    canvas.arrow(spot.at, to - way.direction() * short, pen);
+                    let tip = to - way.direction() * short;
+                    // Dashes would not show on top of a sight line.
+                    if self.look.is_some() && !course.started {
+                        canvas.line(
+                            spot.at,
+                            tip - way.direction() * 6.0,
+                            Pen::solid(Colour::PAPER, 1.6),
+                        );
+                    }
+                    canvas.arrow(spot.at, tip, pen);
                     *(if course.started { &mut used.moving } else { &mut used.pending }) = true;
                 }
             }
@@ -113,6 +122,7 @@ impl Scene<'_> {
 
 fn draw_sight(canvas: &mut Canvas, look: &Look, spots: &[Spot], radius: f64) {
     let eye = spots[look.robot];
+    ring(canvas, eye.mark, radius + 4.5);
     for hidden in &look.snapshot.hidden {
         // Only the part behind the last robot that is seen on this line.
         let target = spots[*hidden].at;
@@ -125,7 +135,6 @@ fn draw_sight(canvas: &mut Canvas, look: &Look, spots: &[Spot], radius: f64) {
     for seen in &look.snapshot.seen {
         canvas.line(eye.at, spots[*seen].at, SIGHT);
     }
-    ring(canvas, eye.mark, radius + 5.0);
 }
 
 fn ring(canvas: &mut Canvas, at: Xy, radius: f64) {
@@ -163,7 +172,7 @@ impl Symbols {
             });
         }
         if self.hidden {
-            legend.entry(26.0, "hidden from the looker", |canvas, at| {
+            legend.entry(26.0, "cannot see", |canvas, at| {
                 canvas.line(at - arm, at + arm * 0.4, BLOCKED);
                 cross(canvas, at + arm * 0.9);
             });
@@ -176,7 +185,7 @@ impl Symbols {
             }
         }
         if self.path {
-            legend.entry(22.0, "path since the last panel", |canvas, at| {
+            legend.entry(22.0, "recent path", |canvas, at| {
                 canvas.line(at - arm, at + arm, PATH);
                 canvas.circle(at - arm, 3.0, Some(PATH.colour), None);
             });

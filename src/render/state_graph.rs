@@ -84,7 +84,8 @@ pub(crate) fn state_graph(model: &Model, report: &Report, graph: &StateGraph) ->
         to: index(&ends[1]),
         label: match *ends {
             [Key::State(from), Key::State(to)] => event(graph, from, to),
-            _ => count(*steps, "step"),
+            _ if *steps == 1 => String::new(),
+            _ => format!("×{steps}"),
         },
         highlighted: route.contains(ends),
         closes_loop: closing == Some(*ends),
@@ -118,7 +119,7 @@ fn heading(model: &Model, report: &Report, graph: &StateGraph, is_condensed: boo
     }
     if is_condensed {
         lines.push(
-            "The graph is condensed: a dashed box stands for the states at one depth or more."
+            "The graph is condensed: dashed boxes gather states by depth, and ×3 marks three steps."
                 .to_owned(),
         );
     } else if (0..graph.len() as u32).any(|state| !graph.is_expanded(state)) {
@@ -192,11 +193,16 @@ fn describe(model: &Model, graph: &StateGraph, state: u32) -> Vec<String> {
     [name].into_iter().chain(listed.into_iter().map(line)).chain(others).collect()
 }
 
-/// The event between two states, as far as the robots' phases show it: "0 look".
+/// The event between two states, as far as the robots' phases show it: "0: look".
 fn event(graph: &StateGraph, from: u32, to: u32) -> String {
     let mut events = Vec::new();
     for (index, (old, new)) in graph.robots(from).into_iter().zip(graph.robots(to)).enumerate() {
         let action = match (&old.phase, &new.phase) {
+            (Phase::Moving { progress: before, .. }, Phase::Moving { progress, .. })
+                if before != progress =>
+            {
+                "advance"
+            }
             _ if discriminant(&old.phase) == discriminant(&new.phase) && old.light == new.light => {
                 continue;
             }
@@ -206,7 +212,7 @@ fn event(graph: &StateGraph, from: u32, to: u32) -> String {
             (Phase::Ready { .. }, _) => "move",
             (Phase::Moving { .. }, _) => "end",
         };
-        events.push(format!("{index} {action}"));
+        events.push(format!("{index}: {action}"));
     }
     if events.len() > 3 { count(events.len(), "robot") } else { events.join(", ") }
 }

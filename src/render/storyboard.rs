@@ -5,11 +5,11 @@ use std::collections::BTreeSet;
 use super::account::{Account, Look};
 use super::canvas::{Canvas, Colour, Font, xy};
 use super::marks::Legend;
-use super::narrate::{decision, deed, headline, sentence, setting};
+use super::narrate::{claim, decision, deed, headline, sentence, setting};
 use super::plane::Viewport;
 use super::scene::{Scene, Symbols};
 use super::timeline::Timeline;
-use crate::trace::Kind;
+use crate::trace::{Kind, Machine};
 
 pub(super) const WIDTH: f64 = 800.0;
 pub(super) const MARGIN: f64 = 14.0;
@@ -28,6 +28,10 @@ pub(super) fn storyboard(account: &Account<'_>) -> Canvas {
         &setting(story),
         Font::BODY.coloured(Colour::MUTED),
     );
+    if let Some(claim) = claim(story) {
+        top =
+            canvas.paragraph(xy(MARGIN, top), inner, 2, &claim, Font::BODY.coloured(Colour::MUTED));
+    }
     let failure = Font::BODY.bold().coloured(Colour::FAILURE);
     top = canvas.paragraph(xy(MARGIN, top + 3.0), inner, 4, &sentence(&story.failure), failure)
         + 10.0;
@@ -52,7 +56,9 @@ pub(super) fn storyboard(account: &Account<'_>) -> Canvas {
         for (column, &step) in row.iter().enumerate() {
             let left = MARGIN + column as f64 * (width + GAP);
             let look = step.checked_sub(1).and_then(|event| account.look_at(event));
-            let scene = Scene { step, since, look, is_last: step == story.record.events.len() };
+            let is_last = step == story.record.events.len();
+            let look = account.next_look.as_ref().filter(|_| is_last).or(look);
+            let scene = Scene { step, since, look, is_last };
             let letter = char::from(b'a' + panels.len() as u8);
             let font = if scene.is_last { failure } else { Font::BODY.bold() };
             canvas.text(
@@ -129,40 +135,46 @@ fn heading(account: &Account<'_>, step: usize) -> String {
     place + remark
 }
 
-fn caption(account: &Account<'_>, scene: &Scene<'_>) -> Vec<(String, Font)> {
-    let (story, model, mut lines) = (account.story, account.model, Vec::new());
+/// What a look takes in that the reader might miss, and what it decides.
+fn findings(before: &Machine<'_>, look: &Look) -> String {
     let list = |robots: &[usize]| match robots.len() {
         ..=4 => robots.iter().map(usize::to_string).collect::<Vec<_>>().join(", "),
         many => format!("{many} robots"),
     };
+    let (mut movers, mut parts) = (look.snapshot.seen.clone(), Vec::new());
+    movers.retain(|seen| before.bodies[*seen].motion().is_some());
+    match movers[..] {
+        [] => {}
+        [mover] => parts.push(format!("sees {mover} moving at {}", before.bodies[mover].at)),
+        _ => parts.push(format!("sees {} moving", list(&movers))),
+    }
+    if !look.snapshot.hidden.is_empty() {
+        parts.push(format!("cannot see {}", list(&look.snapshot.hidden)));
+    }
+    parts.push(decision(before, &before.look_event(look.robot)));
+    parts.join("; ")
+}
+
+fn caption(account: &Account<'_>, scene: &Scene<'_>) -> Vec<(String, Font)> {
+    let (story, model, mut lines) = (account.story, account.model, Vec::new());
     if let Some(index) = scene.step.checked_sub(1) {
         let (event, before) = (&story.record.events[index], &story.states[index]);
-        let what = scene.look.map_or_else(
-            || deed(before, event),
-            |look| {
-                let (snapshot, mut sight) = (&look.snapshot, Vec::new());
-                let mut movers = snapshot.seen.clone();
-                movers.retain(|seen| before.bodies[*seen].motion().is_some());
-                match movers[..] {
-                    [] => {}
-                    [mover] => {
-                        sight.push(format!("sees {mover} moving at {}", before.bodies[mover].at))
-                    }
-                    _ => sight.push(format!("sees {} moving", list(&movers))),
-                }
-                if !snapshot.hidden.is_empty() {
-                    sight.push(format!("cannot see {}", list(&snapshot.hidden)));
-                }
-                let and = if sight.is_empty() { "" } else { " and " };
-                format!("{}{and}{}", sight.join(", "), decision(before, event))
-            },
-        );
+        let what = account
+            .look_at(index)
+            .map_or_else(|| deed(before, event), |look| findings(before, look));
         lines.push((format!("Robot {} {what}.", event.robot), CAPTION));
     } else if story.record.robots.len() <= 5 {
         let robots = story.record.robots.iter().enumerate();
         let places: Vec<_> =
             robots.map(|(robot, placed)| format!("{robot} at {}", placed.at)).collect();
         lines.push((format!("Robot {}.", places.join(", ")), CAPTION));
+    }
+    if let Some(look) = account.next_look.as_ref().filter(|_| scene.is_last) {
+        let what = findings(&story.states[scene.step], look);
+        lines.push((
+            format!("If {} looks now, it {what}.", look.robot),
+            CAPTION.coloured(Colour::FAILURE),
+        ));
     }
     if let Some(span) = scene.look.and_then(|look| look.snapshot.decided_at) {
         let place = model.place(span);

@@ -239,7 +239,7 @@ fn waypoint(canvas: &mut Canvas, at: Xy) {
 /// A band from `from` to the X `to`. It is hatched with one zigzag, so that it shows in print.
 fn hatch(canvas: &mut Canvas, from: Xy, to: f64, reach: f64) {
     let (corner, size) = (from - xy(0.0, reach), xy(to - from.x, 2.0 * reach));
-    let (pen, strokes) = (Pen::solid(Colour::FAILURE, 0.6), (size.x / 4.0).ceil().max(1.0));
+    let (pen, strokes) = (Pen::solid(Colour(0xdd8055), 0.7), (size.x / 4.0).ceil().max(1.0));
     canvas.rectangle(corner, size, Some(Colour::FAILURE_TINT), Some(pen));
     let turn = |index: u32| {
         corner + xy(size.x * f64::from(index) / strokes, size.y * f64::from(index % 2))

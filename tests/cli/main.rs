@@ -1,4 +1,5 @@
 //! Tests of the `swarmcheck` binary, as its users run it.
 
 mod docs;
+mod render;
 mod run;

@@ -91,9 +91,9 @@ fn every_kind_shrinks_to_a_confirmed_trace_of_that_kind() {
 
 #[test]
 fn an_interrupt_leaves_the_trace_as_it_was() {
-    let model = Model::load("apf-one-axis-printed").unwrap();
-    let options = Options { properties: vec!["no_collision".into()], ..Options::default() };
-    let [found, shrunk] = random(&model, "0,0 0,1 1,0", &options, 1);
+    let model = Model::load("mutants/unit-step-phase-2").unwrap();
+    let options = Options { units: vec![Rat::from(3)], ..Options::default() };
+    let [found, shrunk] = random(&model, "0,0 0,1 1,3", &options, 1);
     assert!(shrunk.events.len() < found.events.len());
     let frames = frame_table(model.agreement, &options.units).unwrap();
     let again = |stop| shrink(&model, found.clone(), String::new(), &frames, &|| stop).0;
