@@ -24,6 +24,8 @@ mod render;
 mod simulate;
 mod sweep;
 mod theorems;
+#[cfg(test)]
+mod testing;
 mod trace;
 mod world;
 

@@ -12,6 +12,8 @@ mod moves;
 mod report;
 mod search;
 mod store;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use graph::StateGraph;
 pub(crate) use report::MostMoves;

@@ -8,7 +8,7 @@ use crate::world::{is_interrupted, is_legal_frame, shifted_and_sorted};
 use crate::{Light, Model, Pattern, Point, Rat, Scheduler};
 
 /// One robot.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Body {
     pub at: Point,
     pub light: Light,
@@ -21,7 +21,7 @@ pub(crate) struct Body {
 }
 
 /// A move that a robot has decided on.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Course {
     pub from: Point,
     pub to: Point,
@@ -49,7 +49,7 @@ pub(crate) struct Machine<'a> {
     pub pattern: Vec<Point>,
     pub bodies: Vec<Body>,
     /// Whether robots that looked at one instant have begun to act, so that no more can join.
-    pub(super) acting: bool,
+    pub acting: bool,
     pub moves: usize,
 }
 

@@ -1,0 +1,145 @@
+//! Changes that must not change a verdict, on generated rules under every scheduler.
+
+use clap::ValueEnum;
+
+use crate::simulate::{Plan, simulate};
+use crate::testing::{Case, cases};
+use crate::world::Reduction;
+use crate::{Model, Options, Point, Property, Rat, Report, Start, Verdict, check, replay};
+
+/// Counts how often each settled verdict was compared.
+#[derive(Default, Debug)]
+struct Tally {
+    holds: u32,
+    violated: u32,
+    unsettled: u32,
+}
+
+impl Tally {
+    /// Sampling and limits may leave either side unsettled, but a proof never meets a refutation.
+    fn compare(&mut self, a: &Report, b: &Report, context: &dyn Fn() -> String) {
+        for (a, b) in a.properties().iter().zip(b.properties()) {
+            match (a.verdict, b.verdict) {
+                (Verdict::Holds, Verdict::Holds) => self.holds += 1,
+                (Verdict::Violated, Verdict::Violated) => self.violated += 1,
+                (Verdict::Holds, Verdict::Violated) | (Verdict::Violated, Verdict::Holds) => {
+                    panic!("{} is {} and {}\n{}", a.name, a.verdict, b.verdict, context())
+                }
+                (a, b) => self.unsettled += u32::from(a != b),
+            }
+        }
+    }
+
+    fn assert_telling(&self) {
+        assert!(self.holds > 50 && self.violated > 50, "{self:?}");
+        assert!(self.unsettled * 20 < self.holds + self.violated, "{self:?}");
+    }
+}
+
+#[test]
+fn verdicts_agree_with_each_reduction_off() {
+    let mut tally = Tally::default();
+    let singly = Reduction::value_variants().iter().map(|reduction| vec![*reduction]);
+    let switches: Vec<Vec<Reduction>> =
+        singly.chain([Reduction::value_variants().to_vec()]).collect();
+    for case in (0..cases(48)).map(|seed| Case::new(seed.into())) {
+        let reduced = check(&case.model, &case.start, &case.options).unwrap();
+        for disabled in &switches {
+            let options = Options { disabled: disabled.clone(), ..case.options.clone() };
+            let plain = check(&case.model, &case.start, &options).unwrap();
+            tally.compare(&reduced, &plain, &|| format!("{case}\nwithout {disabled:?}"));
+        }
+    }
+    tally.assert_telling();
+}
+
+#[test]
+fn the_papers_algorithms_agree_with_each_reduction_off() {
+    let runs = [
+        ("apf-one-axis", "0,0 0,1 1,0", Verdict::Holds),
+        ("apf-one-axis", "0,-1 0,1 1,0", Verdict::Holds),
+        ("apf-one-axis-printed", "0,0 0,1 1,0", Verdict::Violated),
+        ("apf-two-axis", "0,0 0,1 1,0 1,1", Verdict::Holds),
+    ];
+    for (name, start, expected) in runs {
+        let (model, start) = (Model::load(name).unwrap(), start.parse().unwrap());
+        for reduction in Reduction::value_variants() {
+            let options = Options { disabled: vec![*reduction], ..Options::default() };
+            assert_eq!(
+                check(&model, &start, &options).unwrap().verdict(),
+                expected,
+                "{name} without {reduction:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn translating_or_reordering_a_start_changes_no_verdict() {
+    let mut tally = Tally::default();
+    let shift = Point::new(Rat::fraction(-22, 7), 1000);
+    for case in (1000..1000 + cases(90)).map(|seed| Case::new(seed.into())) {
+        let run = |start: &Start| check(&case.model, start, &case.options).unwrap();
+        let original = run(&case.start);
+        let moved = run(&Start::new(case.start.positions().iter().map(|at| at.plus(&shift))));
+        let verdicts =
+            |report: &Report| report.properties().iter().map(|p| p.verdict).collect::<Vec<_>>();
+        assert_eq!(
+            (verdicts(&original), original.states()),
+            (verdicts(&moved), moved.states()),
+            "{case}"
+        );
+        let reversed = run(&Start::new(case.start.positions().into_iter().rev()));
+        tally.compare(&original, &reversed, &|| format!("{case}\nreversed"));
+    }
+    tally.assert_telling();
+}
+
+#[test]
+fn random_executions_never_break_a_claim_that_holds() {
+    let (mut proved, mut refuted) = (0, 0);
+    for seed in 2000..2000 + cases(90) {
+        let case = Case::new(seed.into());
+        let report = check(&case.model, &case.start, &case.options).unwrap();
+        let mut options = case.options.clone();
+        options.limits.max_depth = Some(60);
+        let simulation =
+            simulate(&case.model, &case.start, &options, Plan { seed: seed.into(), runs: 10 })
+                .unwrap();
+        for (checked, tried) in report.properties().iter().zip(&simulation.properties) {
+            assert_ne!(tried.verdict, Verdict::Holds);
+            assert!(
+                !(checked.verdict == Verdict::Holds && tried.verdict == Verdict::Violated),
+                "{}: {tried:?}\n{case}",
+                checked.name
+            );
+            proved += u32::from(checked.verdict == Verdict::Holds);
+            refuted += u32::from(tried.verdict == Verdict::Violated);
+        }
+        for Property { trace, .. } in report.properties().iter().chain(&simulation.properties) {
+            trace.iter().for_each(|trace| drop(replay(&case.model, trace).unwrap()));
+        }
+    }
+    assert!(proved > 100 && refuted > 100, "{proved} proved, {refuted} refuted");
+}
+
+#[test]
+fn every_thread_count_gives_the_same_report() {
+    let eager = Options { disabled: vec![Reduction::LazyFrames], ..Options::default() };
+    let crowd = Start::new((0..24).map(|i| Point::new(i, i * i % 7)));
+    let mut capped = Options::default();
+    capped.limits.max_states = 40;
+    let runs = [
+        ("apf-one-axis", "0,0 0,1 1,0".parse().unwrap(), &eager),
+        ("apf-one-axis-printed", "0,0 0,1 1,0".parse().unwrap(), &eager),
+        ("apf-two-axis", crowd, &capped),
+    ];
+    for (name, start, options) in runs {
+        let model = Model::load(name).unwrap();
+        let with_threads = |threads| {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            pool.install(|| check(&model, &start, options).unwrap().to_json())
+        };
+        assert_eq!(with_threads(1), with_threads(3), "{name}");
+    }
+}

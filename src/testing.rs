@@ -1,0 +1,154 @@
+//! What the property tests share: seeds, case counts, and generated models.
+
+use proptest::test_runner::{Config, RngSeed};
+use rand::seq::IndexedRandom;
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use crate::{Model, Options, Point, Rat, Scheduler, Start};
+
+/// `quick` cases, times `SWARMCHECK_LONG` if that is set.
+pub fn cases(quick: u32) -> u32 {
+    quick * std::env::var("SWARMCHECK_LONG").map_or(1, |factor| factor.parse().unwrap())
+}
+
+pub fn config(quick: u32) -> Config {
+    Config {
+        cases: cases(quick),
+        rng_seed: RngSeed::Fixed(1902),
+        failure_persistence: None,
+        ..Config::default()
+    }
+}
+
+/// A small random model with a start.
+pub struct Case {
+    pub text: String,
+    pub model: Model,
+    pub start: Start,
+    pub options: Options,
+}
+
+const CONDITIONS: &[&str] = &[
+    "true",
+    "any(r.x < 0 for r in seen)",
+    "all(r.y >= 0 for r in seen)",
+    "any(r.light == L for r in seen)",
+    "all(r.light != L for r in seen)",
+    "any(r.light == L and r.y > 0 for r in seen)",
+    "any(r.x == 1/2 for r in seen)",
+    "any(r.x > unit and r.light == L for r in seen)",
+    "any(r.y == 0 for r in seen)",
+    "any(2 * r.x == 3 * r.y for r in seen)",
+    "any(dist2(r, me) < 1 for r in seen)",
+    "count(seen) < n - 1",
+    "any(p != q and p.y == q.y for p in seen for q in seen)",
+    "any(cross(p, q) > 1 for p in seen for q in seen)",
+];
+const DESTINATIONS: &[&str] = &[
+    "(unit, 0)",
+    "(0, unit)",
+    "(-1, 1)",
+    "(0, -2 * unit)",
+    "(-unit, 0)",
+    "(1, 1/2)",
+    "min(everyone)",
+    "mean(everyone)",
+];
+
+/// Conditions and destinations that no scale or rotation changes.
+const SHAPE_CONDITIONS: &[&str] = &[
+    "true",
+    "any(r.light == L for r in seen)",
+    "all(r.light != L for r in seen)",
+    "any(r.pos == me.pos for r in seen)",
+    "any(dot(p, q) < 0 for p in seen for q in seen)",
+    "any(p.light == L and cross(p, q) > 0 for p in seen for q in seen)",
+];
+const SHAPE_DESTINATIONS: &[&str] =
+    &["mean(everyone)", "-mean(everyone)", "perp(mean(everyone))", "2 * mean(everyone)"];
+
+const CLAIMS: &str = "
+always apart: not collision
+always no_two_c: count(r for r in robots if r.light == c) < 2
+always calm: all(r.light == b for r in robots) implies all(not acts(r) or not r.stable for r in robots)
+eventually some_c: any(r.light == c for r in robots)
+eventually at_rest: final
+eventually always alike: all(p.light == q.light for p in robots for q in robots)
+claim moves_on for r: r.light == b leads to r.light != b
+sometimes all_c: all(r.light == c for r in robots)
+";
+const PLACE_CLAIMS: &str = "
+always never_level: all(p == q or 3 * (p.y - q.y) != 1 for p in robots for q in robots)
+eventually passes: any(2 * (p.x - q.x) == 1 for p in robots for q in robots)
+";
+
+impl Case {
+    /// Half of the rules only ever step their light forwards, and so end; the rest may loop.
+    pub fn new(seed: u64) -> Case {
+        let rng = &mut ChaCha8Rng::seed_from_u64(seed);
+        let (lights, is_shape_only, may_loop) =
+            (["a", "b", "c"], rng.random_bool(0.25), rng.random_bool(0.5));
+        let (conditions, destinations) = if is_shape_only {
+            (SHAPE_CONDITIONS, SHAPE_DESTINATIONS)
+        } else {
+            (CONDITIONS, DESTINATIONS)
+        };
+        let arms: Vec<String> = (0..rng.random_range(2..=4))
+            .map(|arm| {
+                let from =
+                    if arm == 0 { 0 } else { rng.random_range(0..if may_loop { 3 } else { 2 }) };
+                let to = rng.random_range(if may_loop { 0 } else { from + 1 }..3);
+                let condition =
+                    conditions.choose(rng).unwrap().replace('L', lights.choose(rng).unwrap());
+                let negation = if rng.random_bool(0.2) { "not " } else { "" };
+                let moves = rng.random_bool(if may_loop { 0.25 } else { 0.6 });
+                let motion = if moves {
+                    format!("; move {}", destinations.choose(rng).unwrap())
+                } else {
+                    String::new()
+                };
+                format!(
+                    "if me.light == {} and {negation}({condition}) {{ light {}{motion} }}",
+                    lights[from], lights[to]
+                )
+            })
+            .collect();
+        let n = rng.random_range(2..=3);
+        let agreement = *["two-axis", "one-axis", "one-axis", "chirality", "none"]
+            [..if n == 2 { 5 } else { 3 }]
+            .choose(rng)
+            .unwrap();
+        let text = format!(
+            "lights a, b, c\nagreement {agreement}\nvisibility {}\nrule {{\n  {}\n}}{CLAIMS}{}",
+            ["opaque", "transparent"].choose(rng).unwrap(),
+            arms.join("\n  else "),
+            if is_shape_only { "" } else { PLACE_CLAIMS },
+        );
+        let grid: Vec<Point> = (0..9).map(|cell| Point::new(cell / 3, cell % 3)).collect();
+        let schedulers = <Scheduler as clap::ValueEnum>::value_variants();
+        let mut options = Options { keep_going: true, parallel: false, ..Options::default() };
+        options.scheduler = schedulers[seed as usize % schedulers.len()];
+        options.units.truncate(if agreement.ends_with("axis") && rng.random_bool(0.5) {
+            2
+        } else {
+            1
+        });
+        options.limits.max_states = 1500;
+        options.limits.max_digits = 6;
+        options.delta = rng.random_bool(0.1).then(|| Rat::from(1));
+        let start = Start::new(grid.choose_multiple(rng, n).cloned());
+        Case { model: Model::parse(&text).unwrap(), text, start, options }
+    }
+}
+
+impl std::fmt::Display for Case {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let Options { scheduler, units, delta, .. } = &self.options;
+        write!(
+            f,
+            "{}\n--robots '{}' --scheduler {scheduler}, units {units:?}, delta {delta:?}",
+            self.text, self.start
+        )
+    }
+}
