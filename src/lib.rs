@@ -19,6 +19,8 @@ mod exact;
 mod explore;
 mod files;
 mod hash;
+#[doc(hidden)]
+pub mod internals;
 mod lang;
 mod render;
 mod simulate;

@@ -72,7 +72,7 @@ pub(crate) fn simulate(
         for Watched { claim, arose, .. } in
             runner.claims.iter_mut().filter(|w| w.claim.kind == ClaimKind::Eventually)
         {
-            for subject in subjects(claim, &machine) {
+            for subject in claim.subjects(machine.bodies.len()) {
                 let given = |condition| {
                     holds_at_start(model, &pattern, &start.positions(), lights, condition, subject)
                 };
@@ -104,10 +104,6 @@ struct Runner<'a> {
     rng: ChaCha8Rng,
     claims: Vec<Watched<'a>>,
     violations: Vec<Property>,
-}
-
-fn subjects(claim: &Claim, machine: &Machine<'_>) -> std::ops::Range<usize> {
-    0..if claim.per_robot { machine.bodies.len() } else { 1 }
 }
 
 impl Runner<'_> {
@@ -208,7 +204,8 @@ impl Runner<'_> {
         for Watched { claim, arose, undefined } in
             self.claims.iter_mut().filter(|w| w.claim.kind != ClaimKind::Eventually)
         {
-            for subject in subjects(claim, machine).filter(|_| machine.is_an_instant()) {
+            for subject in claim.subjects(machine.bodies.len()).filter(|_| machine.is_an_instant())
+            {
                 let mut readings = Vec::new();
                 match machine.read(claim, subject) {
                     Ok(reading) => readings.push(reading),

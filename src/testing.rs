@@ -96,13 +96,17 @@ impl Case {
         };
         let arms: Vec<String> = (0..rng.random_range(2..=4))
             .map(|arm| {
-                let from =
-                    if arm == 0 { 0 } else { rng.random_range(0..if may_loop { 3 } else { 2 }) };
-                let to = rng.random_range(if may_loop { 0 } else { from + 1 }..3);
+                let from = if may_loop || arm == 0 { arm % 3 } else { rng.random_range(0..2) };
+                let to = match may_loop {
+                    true => (from + rng.random_range(1..=2)) % 3,
+                    false => rng.random_range(from + 1..3),
+                };
+                let choices =
+                    &conditions[..if rng.random_bool(0.4) { 1 } else { conditions.len() }];
                 let condition =
-                    conditions.choose(rng).unwrap().replace('L', lights.choose(rng).unwrap());
-                let negation = if rng.random_bool(0.2) { "not " } else { "" };
-                let moves = rng.random_bool(if may_loop { 0.25 } else { 0.6 });
+                    choices.choose(rng).unwrap().replace('L', lights.choose(rng).unwrap());
+                let negation = if rng.random_bool(0.1) { "not " } else { "" };
+                let moves = rng.random_bool(if may_loop { 0.15 } else { 0.6 });
                 let motion = if moves {
                     format!("; move {}", destinations.choose(rng).unwrap())
                 } else {

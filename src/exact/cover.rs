@@ -6,6 +6,9 @@
 
 use std::cell::RefCell;
 
+use smallvec::SmallVec;
+
+use super::line::Line;
 use super::poly::{Poly, Signs};
 use super::{Rat, Region};
 
@@ -19,8 +22,10 @@ pub(crate) struct Cell<T> {
     pub value: T,
 }
 
+pub(crate) type Cells<T> = SmallVec<[Cell<T>; 1]>;
+
 pub(crate) struct Covering<T> {
-    pub cells: Vec<Cell<T>>,
+    pub cells: Cells<T>,
     /// The parts that were too intricate to follow. Nothing is known about them.
     pub uncovered: Vec<Region>,
 }
@@ -42,7 +47,7 @@ pub(crate) fn cover<T, E>(
     region: Region,
     mut code: impl FnMut() -> Result<T, E>,
 ) -> Result<Covering<T>, E> {
-    let mut covering = Covering { cells: Vec::new(), uncovered: Vec::new() };
+    let mut covering = Covering { cells: Cells::new(), uncovered: Vec::new() };
     let (mut next, mut waiting) = (Some(region), Vec::new());
     while let Some(region) = next {
         let outer = RUN.replace(Run { region, waiting, abandoned: false });
@@ -83,6 +88,15 @@ pub(super) fn test(poly: &Poly, signs: Signs) -> bool {
         }
         true
     })
+}
+
+/// [`test`] for a line, which seldom needs more than its two ends.
+#[inline]
+pub(super) fn test_line(line: &Line, signs: Signs) -> bool {
+    let possible = line
+        .sign_throughout()
+        .unwrap_or_else(|| RUN.with_borrow(|run| line.signs_on(&run.region.intervals[line.mover])));
+    signs.has(possible) || (!signs.complement().has(possible) && test(&line.to_poly(), signs))
 }
 
 /// The value of `numerator / denominator`, if it is proved the same throughout the region.

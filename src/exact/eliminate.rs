@@ -25,7 +25,7 @@ pub(super) fn search(region: &Region) -> Search {
 
 pub(super) fn infimum(region: &Region, mover: usize) -> Bound {
     let own = region.intervals[mover].low.clone();
-    if region.conditions.is_empty() {
+    if region.is_box_with_holes() {
         return own;
     }
     let pieces = Solver { budget: BUDGET }.project(region, mover);

@@ -5,8 +5,7 @@ use super::{Number, Point};
 /// Whether `middle` is on the segment from `a` to `b` and is neither end: it then hides them
 /// from each other.
 pub(crate) fn strictly_between<N: Number>(a: &Point<N>, middle: &Point<N>, b: &Point<N>) -> bool {
-    let (before, after) = (middle.minus(a), b.minus(middle));
-    N::products_equal(&before.x, &after.y, &before.y, &after.x) && before.dot(&after) > N::default()
+    N::blocks(&middle.minus(a), &b.minus(a))
 }
 
 /// Whether `point` is on the closed segment from `a` to `b`.

@@ -8,6 +8,7 @@ mod eliminate;
 mod frame;
 mod geometry;
 mod interval;
+mod line;
 mod literal;
 mod number;
 mod point;
@@ -19,7 +20,7 @@ mod sym;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use cover::{Cell, cover};
+pub(crate) use cover::{Cell, Cells, cover};
 pub(crate) use frame::{Frame, Local, Similarity};
 pub(crate) use geometry::{on_segment, segments_meet, similar, strictly_between};
 pub(crate) use interval::{Bound, Interval};

@@ -2,7 +2,7 @@
 
 use std::ops::{Add, Mul, Neg, Sub};
 
-use super::Rat;
+use super::{Point, Rat};
 
 /// An exact number. Code that is generic over it runs on plain rationals and on the symbolic
 /// numbers with which the checker covers every position of a moving robot.
@@ -37,9 +37,9 @@ pub trait Sealed: Sized {
     fn negated(&self) -> Self;
     #[doc(hidden)]
     fn is_zero(&self) -> bool;
-    /// Whether `a * b == c * d`.
+    /// Whether `near` is strictly between the origin and `far`.
     #[doc(hidden)]
-    fn products_equal(a: &Self, b: &Self, c: &Self, d: &Self) -> bool;
+    fn blocks(near: &Point<Self>, far: &Point<Self>) -> bool;
     /// The value, if it is the same wherever the movers may be.
     #[doc(hidden)]
     fn constant(&self) -> Option<Rat>;

@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 
 use smallvec::{SmallVec, smallvec};
 
+use super::line::Line;
 use super::{Arithmetic, Interval, Rat};
 
 /// A set of signs.
@@ -28,6 +29,10 @@ impl Signs {
 
     pub fn and(self, other: Signs) -> Signs {
         Signs(self.0 & other.0)
+    }
+
+    pub fn or(self, other: Signs) -> Signs {
+        Signs(self.0 | other.0)
     }
 
     pub fn complement(self) -> Signs {
@@ -82,7 +87,7 @@ impl Monomial {
 }
 
 const MAX_TERMS: usize = 400;
-const MAX_COEFFICIENT_BITS: u64 = 1 << 15;
+pub(super) const MAX_COEFFICIENT_BITS: u64 = 1 << 15;
 /// Beyond this many variables, visiting every corner of a box costs more than it saves.
 const MAX_CORNER_VARIABLES: usize = 5;
 
@@ -121,8 +126,8 @@ impl Poly {
         }
     }
 
-    /// `(variable, constant, slope)`, if this is linear in a single variable.
-    pub fn as_line(&self) -> Option<(usize, Rat, &Rat)> {
+    /// Itself, if it is linear in a single variable.
+    pub fn as_line(&self) -> Option<Line> {
         let (constant, (Monomial(variable @ 1..=255), slope)) = (match &self.0[..] {
             [term] => (Rat::ZERO, term),
             [(Monomial::ONE, constant), term] => (constant.clone(), term),
@@ -130,7 +135,7 @@ impl Poly {
         }) else {
             return None;
         };
-        Some((*variable as usize - 1, constant, slope))
+        Some(Line { mover: *variable as usize - 1, constant, slope: slope.clone() })
     }
 
     pub fn leading(&self) -> Option<&Rat> {
@@ -217,6 +222,9 @@ impl Poly {
 
     /// A superset of the signs taken on a box of non-negative intervals.
     pub fn signs_on(&self, intervals: &[Interval]) -> Signs {
+        if let Some(line) = self.as_line() {
+            return line.signs_on(&intervals[line.mover]);
+        }
         let variables = self.variables();
         let multilinear = variables.iter().all(|v| self.degree_in(*v) == 1);
         if multilinear && variables.len() <= MAX_CORNER_VARIABLES {

@@ -9,6 +9,7 @@ use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{Signed, ToPrimitive};
 
+use super::Point;
 use super::number::{Number, Sealed, by_value_operators};
 
 /// An exact rational number. Parse one from text such as `"-1/3"` or `"0.1"`.
@@ -55,7 +56,8 @@ impl Rat {
     fn reduce(numerator: i128, denominator: i128) -> Rat {
         // Word-sized division is several times faster than 128-bit division.
         if let (Ok(n), Ok(d)) = (i64::try_from(numerator), i64::try_from(denominator)) {
-            let common = n.unsigned_abs().gcd(&d.unsigned_abs()).cast_signed();
+            // One remainder first spares the binary gcd most of its rounds.
+            let common = (n % d).unsigned_abs().gcd(&d.unsigned_abs()).cast_signed();
             return match common {
                 1 => Rat::reduced(numerator, denominator),
                 _ => Rat::reduced((n / common).into(), (d / common).into()),
@@ -138,6 +140,30 @@ impl Rat {
         self.plus(other).times(&Rat::fraction(1, 2))
     }
 
+    /// The inner loop of visibility. Most pairs are told apart by their signs.
+    #[inline]
+    pub(super) fn blocks_at([a, b]: [&Rat; 2], [c, d]: [&Rat; 2]) -> bool {
+        let (across, up) = (a.sign(), b.sign());
+        across == c.sign()
+            && up == d.sign()
+            && if across.is_eq() {
+                up.is_ne() && d.cmp(b) == up
+            } else {
+                c.cmp(a) == across && Rat::products_equal(a, d, b, c)
+            }
+    }
+
+    /// Whether `a * b == c * d`, by cross-multiplying, which needs no gcd.
+    pub(super) fn products_equal(a: &Rat, b: &Rat, c: &Rat, d: &Rat) -> bool {
+        if let (Some([an, ad, bn, bd]), Some([cn, cd, dn, dd])) = (a.words(b), c.words(d)) {
+            let words = [an * bn, cd * dd, cn * dn, ad * bd].map(i64::try_from);
+            if let [Ok(p), Ok(q), Ok(r), Ok(s)] = words {
+                return i128::from(p) * i128::from(q) == i128::from(r) * i128::from(s);
+            }
+        }
+        a.times(b) == c.times(d)
+    }
+
     /// The length in bits of the longer of numerator and denominator.
     #[inline]
     pub(crate) fn bits(&self) -> u64 {
@@ -155,6 +181,7 @@ impl Sealed for Rat {
             Some([a, 1, c, 1]) => Rat::reduced(a + c, 1),
             // Adding an integer keeps a fraction in lowest terms.
             Some([a, b, c, d]) if b == 1 || d == 1 => Rat::reduced(a * d + c * b, b * d),
+            Some([a, b, c, d]) if b == d => Rat::reduce(a + c, b),
             Some([a, b, c, d]) => Rat::reduce(a * d + c * b, b * d),
             None => self.through_big(other, |a, b| a + b),
         }
@@ -162,13 +189,17 @@ impl Sealed for Rat {
 
     #[inline]
     fn minus(&self, other: &Rat) -> Rat {
-        self.plus(&other.negated())
+        match self.words(other) {
+            Some([a, 1, c, 1]) => Rat::reduced(a - c, 1),
+            _ => self.plus(&other.negated()),
+        }
     }
 
     #[inline]
     fn times(&self, other: &Rat) -> Rat {
         match self.words(other) {
             Some([a, 1, c, 1]) => Rat::reduced(a * c, 1),
+            Some([0, ..] | [_, _, 0, _]) => Rat::ZERO,
             Some([a, b, c, d]) => Rat::reduce(a * c, b * d),
             None => self.through_big(other, |a, b| a * b),
         }
@@ -188,15 +219,8 @@ impl Sealed for Rat {
     }
 
     #[inline]
-    fn products_equal(a: &Rat, b: &Rat, c: &Rat, d: &Rat) -> bool {
-        // Cross-multiplying needs no gcd, and this test is the inner loop of visibility.
-        if let (Some([an, ad, bn, bd]), Some([cn, cd, dn, dd])) = (a.words(b), c.words(d)) {
-            let words = [an * bn, cd * dd, cn * dn, ad * bd].map(i64::try_from);
-            if let [Ok(p), Ok(q), Ok(r), Ok(s)] = words {
-                return i128::from(p) * i128::from(q) == i128::from(r) * i128::from(s);
-            }
-        }
-        a.times(b) == c.times(d)
+    fn blocks(near: &Point, far: &Point) -> bool {
+        Rat::blocks_at([&near.x, &near.y], [&far.x, &far.y])
     }
 
     fn constant(&self) -> Option<Rat> {

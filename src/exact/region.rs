@@ -3,6 +3,7 @@
 use smallvec::SmallVec;
 
 use super::eliminate::{self, Search};
+use super::line::Line;
 use super::poly::{Poly, Signs};
 use super::{Arithmetic, Bound, Interval, Number, Rat};
 
@@ -79,9 +80,19 @@ impl Region {
     }
 
     pub(super) fn unless_empty(self) -> Option<Region> {
-        let empty =
-            !self.conditions.is_empty() && matches!(eliminate::search(&self), Search::Empty);
+        let empty = !self.is_box_with_holes() && matches!(eliminate::search(&self), Search::Empty);
         (!empty).then_some(self)
+    }
+
+    /// Whether the conditions only take single points out of the inside of intervals, which leaves
+    /// the region non-empty and its lower bounds as they are.
+    pub(super) fn is_box_with_holes(&self) -> bool {
+        self.conditions.iter().all(|(poly, signs)| {
+            let is_hole = |line: Line| {
+                Bound::closed(line.constant.negated()) != self.intervals[line.mover].low
+            };
+            *signs == Signs::NOT_ZERO && poly.as_line().is_some_and(is_hole)
+        })
     }
 
     /// A superset of the signs that `poly` takes here, found without solving anything.
@@ -112,7 +123,7 @@ impl Region {
         if signs == Signs::NONE {
             return None;
         }
-        if let Some((mover, constant, _)) = poly.as_line() {
+        if let Some(Line { mover, constant, .. }) = poly.as_line() {
             let root = Bound { at: constant.negated(), open: !signs.has(Signs::ZERO) };
             let Interval { low, high } = &self.intervals[mover];
             // Leaving out an end of the interval only opens that end.

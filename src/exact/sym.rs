@@ -5,14 +5,16 @@
 use std::cmp::Ordering;
 use std::rc::Rc;
 
-use super::Rat;
-use super::cover::{abandon, constant_value, test};
+use super::cover::{abandon, constant_value, test, test_line};
+use super::line::Line;
 use super::number::{Number, Sealed, by_value_operators};
-use super::poly::{Poly, Signs};
+use super::poly::{MAX_COEFFICIENT_BITS, Poly, Signs};
+use super::{Point, Rat};
 
 #[derive(Clone, Debug)]
 pub(crate) enum Sym {
     Fixed(Rat),
+    Line(Rc<Line>),
     Varying(Rc<Quotient>),
 }
 
@@ -35,20 +37,44 @@ impl Sym {
             abandon();
             return Sym::Fixed(Rat::ONE);
         };
-        match quotient.as_constant() {
-            Some(value) => Sym::Fixed(value),
+        let line = quotient.numerator.as_line().filter(|_| quotient.denominator.is_none());
+        match line.or_else(|| quotient.as_constant().map(Line::fixed)) {
+            Some(line) => line.into(),
             None => Sym::Varying(Rc::new(quotient)),
         }
     }
 
+    #[inline]
+    fn as_line(&self) -> Option<Line> {
+        match self {
+            Sym::Fixed(value) => Some(Line::fixed(value.clone())),
+            Sym::Line(line) => Some((**line).clone()),
+            Sym::Varying(_) => None,
+        }
+    }
+
+    /// `a * b - c * d`, if that is a line.
+    fn determinant(a: &Sym, b: &Sym, c: &Sym, d: &Sym) -> Option<Line> {
+        a.as_line()?.times(&b.as_line()?)?.plus(&c.as_line()?.times(&d.as_line()?)?.negated())
+    }
+
     #[inline(never)]
-    fn combine(&self, other: &Sym, op: fn(&Quotient, &Quotient) -> Option<Quotient>) -> Sym {
-        Sym::settle(self.with_quotient(|a| other.with_quotient(|b| op(a, b))))
+    fn combine(
+        &self,
+        other: &Sym,
+        of_lines: fn(&Line, &Line) -> Option<Line>,
+        in_general: fn(&Quotient, &Quotient) -> Option<Quotient>,
+    ) -> Sym {
+        match self.as_line().zip(other.as_line()).and_then(|(a, b)| of_lines(&a, &b)) {
+            Some(line) => line.into(),
+            None => Sym::settle(self.with_quotient(|a| other.with_quotient(|b| in_general(a, b)))),
+        }
     }
 
     fn with_quotient<T>(&self, body: impl FnOnce(&Quotient) -> T) -> T {
         match self {
             Sym::Fixed(value) => body(&Quotient::whole(Poly::constant(value.clone()))),
+            Sym::Line(line) => body(&Quotient::whole(line.to_poly())),
             Sym::Varying(quotient) => body(quotient),
         }
     }
@@ -57,6 +83,7 @@ impl Sym {
     fn has_sign(&self, signs: Signs) -> bool {
         match self {
             Sym::Fixed(value) => signs.has(Signs::of(value.sign())),
+            Sym::Line(line) => test_line(line, signs),
             Sym::Varying(quotient) => test(&quotient.numerator, signs),
         }
     }
@@ -66,8 +93,51 @@ impl Sym {
     fn compares(&self, other: &Sym, signs: Signs) -> bool {
         match (self, other) {
             (Sym::Fixed(a), Sym::Fixed(b)) => signs.has(Signs::of(a.cmp(b))),
-            _ => self.minus(other).has_sign(signs),
+            _ => self.compares_varying(other, signs),
         }
+    }
+
+    #[inline(never)]
+    fn compares_varying(&self, other: &Sym, signs: Signs) -> bool {
+        match self.as_line().zip(other.as_line()).and_then(|(a, b)| a.plus(&b.negated())) {
+            Some(difference) => test_line(&difference, signs),
+            None => self.minus(other).has_sign(signs),
+        }
+    }
+
+    #[inline(never)]
+    fn blocks_varying(near: &Point<Sym>, far: &Point<Sym>) -> bool {
+        let cross = Sym::determinant(&near.x, &far.y, &near.y, &far.x);
+        if let Some(cross) = &cross {
+            if cross.sign_throughout().is_some_and(|sign| sign != Signs::ZERO) {
+                return false;
+            }
+            // If they line up once, but then not in this order, the move need not be cut there.
+            let at = |t: &Rat, point: &Point<Sym>| {
+                let value = |sym: &Sym| {
+                    sym.as_line()
+                        .filter(|l| l.is_fixed() || l.mover == cross.mover)
+                        .map(|l| l.value_at(t))
+                };
+                Some(Point { x: value(&point.x)?, y: value(&point.y)? })
+            };
+            let lined_up = cross.root().and_then(|t| at(&t, near).zip(at(&t, far)));
+            if let Some((near, far)) = lined_up {
+                return Rat::blocks(&near, &far) && test_line(cross, Signs::ZERO);
+            }
+        }
+        near.cross(far).is_zero() && near.dot(&far.minus(near)) > Sym::default()
+    }
+}
+
+impl From<Line> for Sym {
+    fn from(line: Line) -> Sym {
+        if line.constant.longer_than(MAX_COEFFICIENT_BITS)
+            || line.slope.longer_than(MAX_COEFFICIENT_BITS)
+        {
+            return Sym::settle(None);
+        }
+        if line.is_fixed() { Sym::Fixed(line.constant) } else { Sym::Line(Rc::new(line)) }
     }
 }
 
@@ -120,7 +190,7 @@ impl Sealed for Sym {
     fn plus(&self, other: &Sym) -> Sym {
         match (self, other) {
             (Sym::Fixed(a), Sym::Fixed(b)) => Sym::Fixed(a.plus(b)),
-            _ => self.combine(other, Quotient::plus),
+            _ => self.combine(other, Line::plus, Quotient::plus),
         }
     }
 
@@ -129,7 +199,7 @@ impl Sealed for Sym {
         match (self, other) {
             (Sym::Fixed(a), Sym::Fixed(b)) => Sym::Fixed(a.minus(b)),
             (_, Sym::Fixed(b)) if b.is_zero() => self.clone(),
-            _ => self.combine(other, |a, b| a.plus(&b.negated())),
+            _ => self.combine(other, |a, b| a.plus(&b.negated()), |a, b| a.plus(&b.negated())),
         }
     }
 
@@ -137,7 +207,7 @@ impl Sealed for Sym {
     fn times(&self, other: &Sym) -> Sym {
         match (self, other) {
             (Sym::Fixed(a), Sym::Fixed(b)) => Sym::Fixed(a.times(b)),
-            _ => self.combine(other, Quotient::times),
+            _ => self.combine(other, Line::times, Quotient::times),
         }
     }
 
@@ -145,6 +215,7 @@ impl Sealed for Sym {
     fn negated(&self) -> Sym {
         match self {
             Sym::Fixed(value) => Sym::Fixed(value.negated()),
+            Sym::Line(line) => line.negated().into(),
             Sym::Varying(quotient) => Sym::Varying(Rc::new(quotient.negated())),
         }
     }
@@ -155,23 +226,21 @@ impl Sealed for Sym {
     }
 
     #[inline]
-    fn products_equal(a: &Sym, b: &Sym, c: &Sym, d: &Sym) -> bool {
-        match (a, b, c, d) {
+    fn blocks(near: &Point<Sym>, far: &Point<Sym>) -> bool {
+        match (&near.x, &near.y, &far.x, &far.y) {
             (Sym::Fixed(a), Sym::Fixed(b), Sym::Fixed(c), Sym::Fixed(d)) => {
-                Rat::products_equal(a, b, c, d)
+                Rat::blocks_at([a, b], [c, d])
             }
-            _ => a.times(b) == c.times(d),
+            _ => Sym::blocks_varying(near, far),
         }
     }
 
     fn constant(&self) -> Option<Rat> {
-        match self {
-            Sym::Fixed(value) => Some(value.clone()),
-            Sym::Varying(quotient) => {
-                let one = Poly::constant(Rat::ONE);
-                constant_value(&quotient.numerator, quotient.denominator.as_ref().unwrap_or(&one))
-            }
+        if let Sym::Fixed(value) = self {
+            return Some(value.clone());
         }
+        let one = Poly::constant(Rat::ONE);
+        self.with_quotient(|q| constant_value(&q.numerator, q.denominator.as_ref().unwrap_or(&one)))
     }
 
     #[inline]
@@ -184,13 +253,13 @@ impl Number for Sym {
     fn checked_div(&self, divisor: &Sym) -> Option<Sym> {
         let inverse = match divisor {
             Sym::Fixed(value) => Sym::Fixed(Rat::ONE.checked_div(value)?),
-            Sym::Varying(_) if divisor.is_zero() => return None,
-            Sym::Varying(quotient) => {
+            _ if divisor.is_zero() => return None,
+            _ => divisor.with_quotient(|quotient| {
                 let sign = Rat::from(if divisor.has_sign(Signs::POSITIVE) { 1 } else { -1 });
                 let numerator = product(&Poly::constant(sign.clone()), &quotient.denominator);
                 let denominator = Some(quotient.numerator.scaled(&sign));
                 Sym::settle(numerator.map(|numerator| Quotient { numerator, denominator }))
-            }
+            }),
         };
         Some(self.times(&inverse))
     }

@@ -160,10 +160,8 @@ impl Search<'_> {
                     if let Hop::Step(target, actor) = hop
                         && taken.is_none()
                         && actor.is_none_or(|actor| step.actors().any(|other| other == actor))
-                        && self
-                            .store
-                            .find_robots(&self.expander.merge.normalize(step.apply(&robots)))
-                            == Some(target)
+                        && self.merge.normalize(step.apply(&robots))
+                            == self.merge.normalize(self.store.state(target).cloned().collect())
                     {
                         taken = Some((step.apply(&robots), step.kind, step.actors().collect()));
                     }
@@ -293,7 +291,7 @@ impl Search<'_> {
     /// The map between two states that the search merged.
     fn map_between(&self, first: &Leg, last: &Leg) -> Similarity {
         let normalizer = |leg: &Leg| {
-            self.expander.merge.normalizer(leg.before.iter()).unwrap_or_else(Similarity::identity)
+            self.merge.normalizer(leg.before.iter()).unwrap_or_else(Similarity::identity)
         };
         normalizer(first).then(&normalizer(last).inverse())
     }

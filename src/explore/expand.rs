@@ -86,15 +86,21 @@ impl<'a> Expander<'a> {
                 }
                 words.clear();
                 words.extend_from_slice(store.words(state));
-                self.record(store, &robots, step, &mut words, &mut batch);
+                self.renumber(store, &robots, step, &mut words, &mut batch.fresh);
+                let known = words
+                    .iter()
+                    .all(|word| word & FRESH == 0)
+                    .then(|| store.find(&words))
+                    .flatten();
+                batch.successors.push(known.unwrap_or(NEW));
+                if known.is_none() {
+                    batch.words.extend_from_slice(&words);
+                }
                 Ok(())
             };
-            match self
-                .world
-                .watch
-                .check()
-                .and_then(|()| self.visit(&self.scene(store, state, &robots), &robots, &mut emit))
-            {
+            match self.world.watch.check().and_then(|()| {
+                self.visit(&self.scene(store, store.words(state), &robots), &robots, &mut emit)
+            }) {
                 Ok((label, Prospects { branches, .. })) => {
                     let successors = batch.successors.len() - first;
                     batch.states.push(Expanded {
@@ -113,21 +119,30 @@ impl<'a> Expander<'a> {
         batch
     }
 
-    fn record(
+    /// The successors of one state, each as its robots' numbers.
+    pub fn push_successors(&self, store: &Store, state: &[u32], push: &mut dyn FnMut(&[u32])) {
+        let robots: SmallVec<[&Robot; 8]> =
+            state.iter().map(|id| &store.robots.values[*id as usize]).collect();
+        let mut fresh = Interner::default();
+        _ = self.visit(&self.scene(store, state, &robots), &robots, &mut |step| {
+            let mut words = SmallVec::<[u32; 8]>::from_slice(state);
+            self.renumber(store, &robots, step, &mut words, &mut fresh);
+            push(&words);
+            Ok(())
+        });
+    }
+
+    /// Turns `words` from the numbers of `robots` into those after `step`.
+    fn renumber(
         &self,
         store: &Store,
         robots: &[&Robot],
         step: Step<'_>,
         words: &mut [u32],
-        batch: &mut Batch,
+        fresh: &mut Interner<Robot>,
     ) {
-        let mut all_known = true;
-        let mut number = |robot: &Robot| {
-            store.robots.find(robot).unwrap_or_else(|| {
-                all_known = false;
-                FRESH | batch.fresh.intern(robot)
-            })
-        };
+        let mut number =
+            |robot: &Robot| store.robots.find(robot).unwrap_or_else(|| FRESH | fresh.intern(robot));
         let after = |index| {
             step.changes
                 .iter()
@@ -142,17 +157,12 @@ impl<'a> Expander<'a> {
                 .for_each(|(word, robot)| *word = number(&robot.mapped(&map))),
             None => step.changes.iter().for_each(|(index, robot)| words[*index] = number(robot)),
         }
-        let known = if all_known { store.find(words) } else { None };
-        batch.successors.push(known.unwrap_or(NEW));
-        if known.is_none() {
-            batch.words.extend_from_slice(words);
-        }
     }
 
     /// A look depends on nothing but the scene, so states that look alike share one.
-    pub fn scene(&self, store: &Store, state: StateId, robots: &[&Robot]) -> Arc<Scene> {
+    pub fn scene(&self, store: &Store, words: &[u32], robots: &[&Robot]) -> Arc<Scene> {
         let key: SmallVec<[u32; 16]> =
-            store.words(state).iter().map(|id| store.appearance[*id as usize]).collect();
+            words.iter().map(|id| store.appearance[*id as usize]).collect();
         if let Some(scene) =
             self.scenes.read().unwrap_or_else(PoisonError::into_inner).get(&key[..])
         {

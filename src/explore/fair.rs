@@ -244,8 +244,10 @@ impl Search<'_> {
 
     fn activity(&self, state: StateId) -> Activity {
         let robots: Vec<&Robot> = self.store.state(state).collect();
-        let (scene, mut activity) =
-            (self.expander.scene(&self.store, state, &robots), Activity::default());
+        let (scene, mut activity) = (
+            self.expander.scene(&self.store, self.store.words(state), &robots),
+            Activity::default(),
+        );
         // Steps come in the order in which their edges were recorded.
         let mut targets = self.graph.targets(state).iter();
         let visited = self.world.watch.check().and_then(|()| {

@@ -65,6 +65,16 @@ impl Graph {
         self.offsets.push(self.targets.len() as u32);
     }
 
+    /// The same graph with every edge to a state going to its stand-in.
+    pub fn redirected(&self, stand_ins: &[StateId]) -> Graph {
+        Graph {
+            labels: self.labels.clone(),
+            label_of: self.label_of.clone(),
+            offsets: self.offsets.clone(),
+            targets: self.targets.iter().map(|target| stand_ins[*target as usize]).collect(),
+        }
+    }
+
     pub fn label(&self, state: StateId) -> &Label {
         &self.labels.values[self.label_of[state as usize] as usize]
     }

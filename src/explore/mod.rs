@@ -9,7 +9,9 @@ mod expand;
 mod fair;
 mod graph;
 mod moves;
+pub(crate) mod probe;
 mod report;
+mod scaled;
 mod search;
 mod store;
 #[cfg(test)]

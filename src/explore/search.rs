@@ -14,7 +14,7 @@ use crate::exact::Similarity;
 use crate::lang::{Branches, Claim, ClaimKind, FrameSet, MAX_MOVES, RULE_DEFINED};
 use crate::trace::{Kind, shrink};
 use crate::world::{
-    Doubt, Findings, Limit, Obligation, Phase, Reduction, Robot, World, holds_at_start,
+    Doubt, Findings, Limit, Merge, Obligation, Phase, Reduction, Robot, World, holds_at_start,
 };
 use crate::{Error, Rat, Trace};
 
@@ -69,6 +69,8 @@ pub(super) struct Search<'a> {
     pub expander: Expander<'a>,
     pub store: Store,
     pub graph: Graph,
+    /// The maps by which an edge's target may differ from the state that the step leads to.
+    pub merge: Merge,
     /// The first states are the starts.
     pub starts: usize,
     /// Takes a stored start back to the user's coordinates.
@@ -83,6 +85,8 @@ pub(super) struct Search<'a> {
     /// The first state that is deeper than `depth`.
     level_end: usize,
     max_states: usize,
+    /// The length of the longest number given, and of the longest allowed.
+    pub input_bits: u64,
     max_bits: u64,
     pub cuts: Vec<Rat>,
 }
@@ -98,7 +102,7 @@ impl<'a> Search<'a> {
         let (mut obligations, mut owners) = (Vec::new(), Vec::new());
         for (owner, goal) in goals.iter().enumerate() {
             let Goal::Claim(claim) = goal else { continue };
-            for subject in 0..if claim.per_robot { n } else { 1 } {
+            for subject in claim.subjects(n) {
                 obligations.push(Obligation { claim: claim.clone(), subject });
                 owners.push((owner, Vec::new()));
             }
@@ -115,9 +119,12 @@ impl<'a> Search<'a> {
         let inputs =
             starts.at.iter().chain(world.pattern).chain(world.frames.iter().map(|frame| &frame.x));
         let digits = (world.options.limits.max_digits as u64).saturating_mul(10) / 3;
+        let input_bits = inputs.map(|point| point.bits()).max().unwrap_or(0);
+        let expander = Expander::new(world, obligations, max_states);
         let mut search = Search {
             world,
-            expander: Expander::new(world, obligations, max_states),
+            merge: expander.merge,
+            expander,
             store: Store::new(n),
             graph: Graph::new(),
             starts: 0,
@@ -131,7 +138,8 @@ impl<'a> Search<'a> {
             level_end: 0,
             // State and edge numbers are 32 bits wide.
             max_states: max_states.min(1 << 30),
-            max_bits: digits.saturating_add(inputs.map(|point| point.bits()).max().unwrap_or(0)),
+            input_bits,
+            max_bits: digits.saturating_add(input_bits),
             cuts: Vec::new(),
         };
         search.add_starts(starts)?;
@@ -255,6 +263,7 @@ impl<'a> Search<'a> {
     /// property, since that costs little.
     fn search_paths(&mut self) {
         self.search_fair_executions();
+        self.search_scaled_loops();
         self.search_long_executions();
     }
 

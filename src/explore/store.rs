@@ -16,6 +16,7 @@ fn hash(value: &(impl Hash + ?Sized)) -> u64 {
 }
 
 /// Numbers distinct values in the order in which they first appear.
+#[derive(Clone)]
 pub(super) struct Interner<T> {
     pub values: Vec<T>,
     table: HashTable<u32>,
@@ -89,10 +90,6 @@ impl Store {
     #[inline]
     pub fn find(&self, words: &[u32]) -> Option<StateId> {
         self.table.find(hash(words), |state| self.words(*state) == words).copied()
-    }
-
-    pub fn find_robots(&self, robots: &[Robot]) -> Option<StateId> {
-        self.find(&robots.iter().map(|robot| self.robots.find(robot)).collect::<Option<Vec<_>>>()?)
     }
 
     /// Adds a state that is not there yet.

@@ -62,6 +62,13 @@ pub(crate) struct Claim {
     pub symmetry: Symmetry,
 }
 
+impl Claim {
+    /// The robots, of `n`, for which to evaluate it: any one if it has no `for`.
+    pub fn subjects(&self, n: usize) -> std::ops::Range<usize> {
+        0..if self.per_robot { n } else { 1 }
+    }
+}
+
 impl Model {
     /// Reads the file at this path or, if there is none, the built-in model of this name.
     pub fn load(path_or_name: &str) -> Result<Model, Error> {

@@ -130,6 +130,11 @@ impl<N: Evaluable> Swarm<'_, N> {
         Ruling { outcome, decided_at: env.decided_at, read_unit: env.read_unit, branches }
     }
 
+    /// The view that a rule in Rust is given.
+    pub fn view_of(&self, looker: usize, frame: &Frame) -> View<N> {
+        self.view(&mut Env::new(self, &self.localized(looker, frame), Some(looker)), looker)
+    }
+
     fn view(&self, env: &mut Env<'_, N>, looker: usize) -> View<N> {
         let seen = (0..self.at.len()).filter_map(|robot| {
             (robot != looker && env.is_visible(robot)).then(|| {

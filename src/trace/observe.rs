@@ -15,6 +15,8 @@ pub(crate) struct Reading {
     pub hypothesis: bool,
     /// For `always`, true unless the hypothesis holds and the conclusion does not.
     pub conclusion: bool,
+    /// Whether this took any robot's frame into account.
+    pub used_frames: bool,
 }
 
 /// A state as claims see it. The robots of a round light up and set off at one instant, and all
@@ -24,6 +26,7 @@ struct Instant<'a> {
     lights: Vec<Light>,
     order: Vec<usize>,
     pairs: Vec<(usize, usize)>,
+    used_frames: std::cell::Cell<bool>,
 }
 
 impl Insight for Instant<'_> {
@@ -41,6 +44,7 @@ impl Insight for Instant<'_> {
     }
 
     fn frames(&self, robot: usize) -> (&[Frame], FrameSet) {
+        self.used_frames.set(true);
         (std::slice::from_ref(&self.machine.bodies[robot].frame), FrameSet::only(0))
     }
 
@@ -63,6 +67,7 @@ impl<'a> Instant<'a> {
             machine,
             lights: machine.bodies.iter().map(shown).collect(),
             order: (0..n).collect(),
+            used_frames: false.into(),
             pairs: (0..n).flat_map(|a| (0..a).map(move |b| (a, b))).collect(),
         }
     }
@@ -91,7 +96,7 @@ impl<'a> Instant<'a> {
         let ongoing = claim.hypothesis.as_ref().filter(|_| claim.kind != ClaimKind::Eventually);
         let hypothesis = ongoing.map_or(Ok(true), holds)?;
         let conclusion = (claim.kind == ClaimKind::Always && !hypothesis) || holds(&claim.body)?;
-        Ok(Reading { hypothesis, conclusion })
+        Ok(Reading { hypothesis, conclusion, used_frames: self.used_frames.get() })
     }
 }
 
@@ -145,7 +150,7 @@ impl Machine<'_> {
         let covering = cover(way, || instant.read(&at, claim, subject))
             .map_err(|fault| self.describe(&fault))?;
         if covering.uncovered.is_empty() {
-            Ok(covering.cells)
+            Ok(covering.cells.into_vec())
         } else {
             Err("the claim is too intricate to follow along this move".to_owned())
         }

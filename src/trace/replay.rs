@@ -123,7 +123,7 @@ pub(crate) fn confirm(model: &Model, record: &Record) -> Result<String, Rejectio
             return refuse(format!("there is no robot {subject}"));
         }
         Some(subject) => subject..subject + 1,
-        None => 0..if claim.per_robot { end.bodies.len() } else { 1 },
+        None => claim.subjects(end.bodies.len()),
     };
     let mut outcome = refuse("the trace has no robots");
     for subject in subjects {
@@ -227,6 +227,9 @@ fn repeats(
         return refuse("a loop needs `loop`, with the index of one of its events as `start`");
     };
     let mut symmetry = end.model.symmetry.and(claim.symmetry);
+    if symmetry.scale_with_units && symmetry.translation && !symmetry.allows(&cycle.map) {
+        symmetry.scale |= !depends_on_units(first, &record.events[cycle.start..], claim)?;
+    }
     symmetry.scale &= record.delta.is_none();
     let looks = |robot| {
         record.events[cycle.start..]
@@ -249,6 +252,30 @@ fn repeats(
     }
 }
 
+/// Whether a look among `events`, or the claim along them, may read a robot's unit. If not, and
+/// only lengths are compared with lengths, then the same events can happen at any scale.
+fn depends_on_units(
+    first: &Machine<'_>,
+    events: &[Event],
+    claim: &Claim,
+) -> Result<bool, Rejection> {
+    let mut depends = false;
+    run(first.clone(), events, |_, machine, event| {
+        depends |= event.action == Action::Look && machine.decide(event.robot).read_unit;
+        for subject in claim.subjects(machine.bodies.len()) {
+            depends |= machine.is_an_instant() && machine.read(claim, subject)?.used_frames;
+            if let Some(to) = machine.travel(event) {
+                depends |= machine
+                    .read_along(event.robot, to, claim, subject)?
+                    .iter()
+                    .any(|cell| cell.value.used_frames);
+            }
+        }
+        Ok(())
+    })?;
+    Ok(depends)
+}
+
 /// What the instants of a trace say of a claim about the future.
 #[derive(Default)]
 struct Tally {
@@ -261,12 +288,12 @@ struct Tally {
 }
 
 impl Tally {
-    fn instant(&mut self, index: usize, reading: Reading, endless: bool) {
-        if reading.conclusion {
+    fn instant(&mut self, index: usize, hypothesis: bool, conclusion: bool, endless: bool) {
+        if conclusion {
             (self.owed_since, self.met_at) = (None, self.met_at.or(Some(index)));
             self.met_for_ever |= endless;
         } else {
-            self.owed_since = self.owed_since.or(reading.hypothesis.then_some(index));
+            self.owed_since = self.owed_since.or(hypothesis.then_some(index));
             self.missed_for_ever = self.missed_for_ever.or(endless.then_some(index));
         }
     }
@@ -276,7 +303,7 @@ impl Tally {
         let met = cells.iter().filter(|cell| cell.value.conclusion);
         let last_met = met.flat_map(|cell| cell.region.earliest()).min();
         if last_met.is_some() {
-            self.instant(index, Reading { hypothesis: false, conclusion: true }, endless);
+            self.instant(index, false, true, endless);
         }
         let afterwards =
             last_met.map_or(Bound::closed(Rat::ONE), |met| Bound { open: !met.open, ..met });
@@ -286,11 +313,7 @@ impl Tally {
                 .up_to(0, afterwards.clone())
                 .and_then(|late| late.witness())
                 .is_some();
-            self.instant(
-                index,
-                Reading { hypothesis: value.hypothesis && is_late, conclusion: false },
-                endless,
-            );
+            self.instant(index, value.hypothesis && is_late, false, endless);
         }
     }
 }
@@ -306,7 +329,8 @@ fn never_met(
     let mut tally = Tally::default();
     let end = run(start.clone(), &record.events, |index, machine, event| {
         if machine.is_an_instant() {
-            tally.instant(index, machine.read(claim, subject)?, index >= endless_from);
+            let Reading { hypothesis, conclusion, .. } = machine.read(claim, subject)?;
+            tally.instant(index, hypothesis, conclusion, index >= endless_from);
         }
         if let Some(to) = machine.travel(event) {
             tally.passage(
@@ -318,7 +342,8 @@ fn never_met(
         Ok(())
     })?;
     if end.is_an_instant() {
-        tally.instant(record.events.len(), end.read(claim, subject)?, true);
+        let Reading { hypothesis, conclusion, .. } = end.read(claim, subject)?;
+        tally.instant(record.events.len(), hypothesis, conclusion, true);
     }
     let lights: Vec<_> = start.bodies.iter().map(|body| body.light).collect();
     let given = |given| {

@@ -100,7 +100,7 @@ impl Stage<'_> {
         obligation: &Obligation,
     ) -> Vec<Cell<Findings>> {
         self.survey(&Judge { stage: self, robots, obligation })
-            .map_or_else(|_| Vec::new(), |survey| survey.cells)
+            .map_or_else(|_| Vec::new(), |survey| survey.cells.into_vec())
     }
 
     pub fn findings(

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 
 use super::scene::Task;
 use super::{Limit, Precision, Reduction, Scheduler, Stage};
-use crate::exact::{Bound, Cell, Frame, Region};
+use crate::exact::{Bound, Cell, Cells, Frame, Region};
 use crate::lang::{Branches, Evaluable, Fault, FrameSet, Span, Swarm};
 use crate::{Light, Model, Point};
 
@@ -172,7 +172,7 @@ impl Stage<'_> {
     }
 
     /// The cells of one frame. Where the destination varies within a cell, samples join it.
-    fn decisions(&self, task: &Decide<'_>) -> Result<(Vec<Cell<Decided>>, Option<Doubt>), Fault> {
+    fn decisions(&self, task: &Decide<'_>) -> Result<(Cells<Decided>, Option<Doubt>), Fault> {
         let survey = self.survey(task)?;
         let (mut cells, mut doubt) = (survey.cells, None);
         if !survey.complete {

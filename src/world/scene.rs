@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 use super::look::Look;
 use super::{Limit, Phase, Precision, Robot, World};
-use crate::exact::{Bound, Cell, Interval, Region, Sym, cover, segments_meet};
+use crate::exact::{Bound, Cell, Cells, Interval, Region, Sym, cover, segments_meet};
 use crate::lang::{Evaluable, Fault, Swarm};
 use crate::{Light, Point, Rat};
 
@@ -96,7 +96,7 @@ pub(super) trait Task {
 
 /// The values of a task over a scene.
 pub(super) struct Survey<T> {
-    pub cells: Vec<Cell<T>>,
+    pub cells: Cells<T>,
     /// False if a part was too intricate to cover, and was only sampled.
     pub complete: bool,
 }
@@ -138,7 +138,7 @@ impl<'a> Stage<'a> {
         if stretches.iter().all(Interval::is_point) {
             let progress: Vec<Rat> =
                 stretches.iter().map(|stretch| stretch.low.at.clone()).collect();
-            return Ok(Survey { cells: vec![self.run_at(task, &progress)?], complete: true });
+            return Ok(Survey { cells: [self.run_at(task, &progress)?].into(), complete: true });
         }
         let at = self.symbolic.get_or_init(|| {
             self.scene.positions(|mover| match &stretches[mover] {

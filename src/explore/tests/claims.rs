@@ -151,6 +151,10 @@ fn loops_are_found_up_to_the_maps_that_go_unnoticed() {
     assert_eq!(loop_of("move (1, 0)", "gathered"), "shifted by (1, 0)");
     assert_eq!(loop_of("move the(seen) / 4", "gathered"), "scaled by 1/2");
     assert_eq!(loop_of("move perp(the(seen))", "gathered"), "scaled by √(5) and turned");
+    assert_eq!(
+        loop_of("if n == 3 { move (unit, 0) } else { move -the(seen) }", "gathered"),
+        "scaled by 3"
+    );
     // These look like the same loops, but the claim or the rule has a fixed place or length.
     assert_eq!(
         loop_of("if me.light == off { move (1, 0) }", "any(r.x >= 1000 for r in robots)"),

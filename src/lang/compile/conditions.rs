@@ -2,6 +2,7 @@
 
 use super::super::Status;
 use super::super::ir::{Node, Op, Primitive as P, Slot, Type};
+use super::operand::light_test;
 use super::values::{Datum, Id, List, Value};
 use super::{Code, Compiler, Env, Evaluable, Fault, explain};
 use crate::exact::{Frame, Point, similar, strictly_between};
@@ -54,9 +55,12 @@ impl<N: Evaluable> Datum<N> for bool {
 
 impl Compiler {
     fn test<N: Evaluable>(self, primitive: P, operands: &[Node], node: &Node) -> Code<N, bool> {
+        if let Some((slot, light)) = light_test(node) {
+            return Box::new(move |env| env.swarm.lights[env.ids[slot] as usize] == light);
+        }
         match (primitive, operands.first().map(|operand| &operand.ty)) {
             (P::Not, _) => self.unary(operands, |_, truth: bool| !truth),
-            (P::Equal, Some(Type::Number)) => self.binary(operands, |_, a: N, b: N| a == b),
+            (P::Equal, Some(Type::Number)) => self.comparison(operands, |a: &N, b| a == b),
             (P::Equal, Some(Type::Light | Type::Robot)) => {
                 self.binary(operands, |_, a: Id, b: Id| a == b)
             }
@@ -70,8 +74,8 @@ impl Compiler {
                     a == b
                 })
             }
-            (P::Less, Some(Type::Number)) => self.binary(operands, |_, a: N, b: N| a < b),
-            (P::LessOrEqual, Some(Type::Number)) => self.binary(operands, |_, a: N, b: N| a <= b),
+            (P::Less, Some(Type::Number)) => self.comparison(operands, |a: &N, b| a < b),
+            (P::LessOrEqual, Some(Type::Number)) => self.comparison(operands, |a: &N, b| a <= b),
             (P::Less, _) => self.binary(operands, |_, a: Point<N>, b: Point<N>| a < b),
             (P::LessOrEqual, _) => self.binary(operands, |_, a: Point<N>, b: Point<N>| a <= b),
             (P::Between | P::Collinear, _) => {

@@ -245,11 +245,7 @@ impl<'a, N: Evaluable> Env<'a, N> {
     fn is_hidden(&self, me: usize, robot: usize) -> bool {
         let (sight, lights, target) = (self.swarm.sight, self.swarm.lights, &self.base[robot]);
         let blocks = |other: &usize| {
-            let at = &self.base[*other];
-            *other != me
-                && *other != robot
-                && N::products_equal(&at.x, &target.y, &at.y, &target.x)
-                && at.dot(&target.minus(at)) > N::default()
+            *other != me && *other != robot && N::blocks(&self.base[*other], target)
         };
         let stands_for_it =
             |other: usize| lights[other] == lights[robot] && self.base[other] == *target;

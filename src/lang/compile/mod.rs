@@ -7,6 +7,7 @@ mod conditions;
 mod env;
 mod explain;
 mod geometry;
+mod operand;
 mod query;
 mod values;
 

@@ -6,8 +6,9 @@
 use std::cmp::Ordering;
 use std::rc::Rc;
 
-use super::super::Span;
 use super::super::ir::{Clause, Fold, Node, Op, Primitive, Query, Slot, Type};
+use super::super::{Light, Span};
+use super::operand::light_test;
 use super::values::{Datum, List, Value, whole};
 use super::{Code, Compiler, Env, Evaluable, Fault, explain};
 
@@ -18,6 +19,7 @@ enum Source<N: Evaluable> {
     Robots {
         with_me: bool,
         hide_first: bool,
+        only: Option<Light>,
     },
     Pattern,
     Range(Code<N, N>, Code<N, N>, Span),
@@ -73,8 +75,9 @@ impl<N: Evaluable> Loop<N> {
             !env.spend(1) || self.walk(level + 1, env, undefined, visit)
         };
         match source {
-            Source::Robots { with_me, hide_first } => env.swarm.order.iter().any(|&robot| {
-                (*with_me || env.me != Some(robot))
+            Source::Robots { with_me, hide_first, only } => env.swarm.order.iter().any(|&robot| {
+                only.is_none_or(|light| env.swarm.lights[robot] == light)
+                    && (*with_me || env.me != Some(robot))
                     && (!hide_first || env.is_visible(robot))
                     && next(env, Value::Id(robot as u32))
             }),
@@ -131,9 +134,11 @@ impl Compiler {
         let nodes = query.clauses.iter().map(|(Clause::For(_, node) | Clause::If(node))| node);
         let hide_first = nodes.chain(early).any(has_branches);
         let source = |node: &Node| match &node.op {
-            Op::Apply(Primitive::Seen, _) => Source::Robots { with_me: false, hide_first },
+            Op::Apply(Primitive::Seen, _) => {
+                Source::Robots { with_me: false, hide_first, only: None }
+            }
             Op::Apply(Primitive::Everyone | Primitive::Robots, _) => {
-                Source::Robots { with_me: true, hide_first }
+                Source::Robots { with_me: true, hide_first, only: None }
             }
             Op::Apply(Primitive::Pattern, _) => Source::Pattern,
             Op::Apply(Primitive::Range, ends) => {
@@ -141,19 +146,41 @@ impl Compiler {
             }
             _ => Source::List(self.code(node)),
         };
-        let steps = query.clauses.iter().map(|clause| match clause {
-            Clause::For(slot, list) => Step::For(*slot, source(list)),
-            Clause::If(condition) => Step::Only(self.code(condition), true),
-        });
-        Loop { steps: steps.collect() }
+        let mut all = Loop { steps: Vec::new() };
+        for clause in &query.clauses {
+            match clause {
+                Clause::For(slot, list) => all.steps.push(Step::For(*slot, source(list))),
+                Clause::If(condition) => self.require(&mut all, condition),
+            }
+        }
+        all
+    }
+
+    /// Adds a condition. A leading test of the last robot's light moves into that robot's loop.
+    fn require<N: Evaluable>(self, all: &mut Loop<N>, condition: &Node) {
+        match (&condition.op, all.steps.last_mut(), light_test(condition)) {
+            (Op::And(parts), ..) => parts.iter().for_each(|part| self.require(all, part)),
+            (
+                _,
+                Some(Step::For(slot, Source::Robots { only: only @ None, .. })),
+                Some((tested, light)),
+            ) if tested == *slot => {
+                *only = Some(light);
+            }
+            _ => all.steps.push(Step::Only(self.code(condition), true)),
+        }
     }
 
     pub(super) fn quantifier<N: Evaluable>(self, fold: Fold, query: &Query) -> Code<N, bool> {
         let wanted = fold == Fold::Any;
         let mut witnesses = self.clauses(query, Some(&query.item));
-        let item = self.code(&query.item);
-        let item = if self.explains && wanted { explain::candidate(item) } else { item };
-        witnesses.steps.push(Step::Only(item, wanted));
+        match (wanted, self.explains) {
+            (true, false) => self.require(&mut witnesses, &query.item),
+            (true, true) => {
+                witnesses.steps.push(Step::Only(explain::candidate(self.code(&query.item)), true))
+            }
+            (false, _) => witnesses.steps.push(Step::Only(self.code(&query.item), false)),
+        }
         Box::new(move |env| witnesses.run(env, |_| true) == wanted)
     }
 

@@ -1,0 +1,99 @@
+//! What the benchmarks and fuzz targets need. This is not part of the library's interface, and
+//! may change in any release.
+
+use std::collections::BTreeSet;
+
+use crate::exact::Frame;
+pub use crate::explore::probe::{State, Successors};
+use crate::lang::{Sight, Swarm};
+use crate::world::Reduction;
+use crate::{Error, Light, Model, Options, Point, Rat, Start, View, check};
+
+/// Positions and lights.
+pub type Configuration = (Vec<Point>, Vec<Light>);
+
+/// The same options with every choice of frames as a start of its own.
+pub fn with_eager_frames(options: Options) -> Options {
+    Options { disabled: vec![Reduction::LazyFrames], ..options }
+}
+
+/// The text in a user's file, in whatever encoding.
+pub fn decode(bytes: &[u8]) -> Result<String, Error> {
+    crate::files::decode(bytes)
+}
+
+/// The configurations that a search meets, with movers where they set off, and the pattern.
+pub fn configurations(
+    model: &Model,
+    start: &Start,
+    options: Options,
+) -> Result<(Vec<Configuration>, Vec<Point>), Error> {
+    let graph = check(model, start, &Options { keep_graph: true, ..options })?.graph;
+    let states =
+        graph.iter().flat_map(|graph| (0..graph.len() as u32).map(|state| graph.robots(state)));
+    let distinct: BTreeSet<Configuration> =
+        states.map(|robots| robots.iter().map(|r| (r.at.clone(), r.light)).unzip()).collect();
+    Ok((distinct.into_iter().collect(), start.validate(model)?))
+}
+
+fn each_look<T>(
+    model: &Model,
+    (all, pattern): &(Vec<Configuration>, Vec<Point>),
+    look: impl Fn(&Swarm<'_, Rat>, usize) -> T,
+) -> Vec<T> {
+    let order: Vec<usize> = (0..pattern.len()).collect();
+    let mut results = Vec::with_capacity(all.len() * order.len());
+    for (at, lights) in all {
+        let swarm = Swarm {
+            model,
+            sight: model.sight,
+            pattern,
+            at,
+            lights,
+            order: &order,
+            should_stop: &|| false,
+        };
+        results.extend(order.iter().map(|robot| look(&swarm, *robot)));
+    }
+    results
+}
+
+/// Every robot's decision in every configuration.
+pub fn decide_all(
+    model: &Model,
+    all: &(Vec<Configuration>, Vec<Point>),
+) -> Vec<Option<(Light, Point)>> {
+    let frame = Frame::identity();
+    each_look(model, all, |swarm, robot| swarm.decide(robot, &frame).outcome.ok())
+}
+
+/// Every robot's view in every configuration.
+pub fn views(model: &Model, all: &(Vec<Configuration>, Vec<Point>)) -> Vec<View<Rat>> {
+    each_look(model, all, |swarm, robot| swarm.view_of(robot, &Frame::identity()))
+}
+
+/// Runs the rule on views that are ready made, and counts the decisions.
+pub fn decide_views(model: &Model, views: &[View<Rat>]) -> usize {
+    let (frame, mut at, mut lights) = (Frame::identity(), Vec::new(), Vec::new());
+    let order: Vec<usize> = (0..crate::files::MAX_ROBOTS).collect();
+    let decides = |view: &&View<Rat>| {
+        at.clear();
+        at.extend(
+            [Point::default()].into_iter().chain(view.seen.iter().map(|seen| seen.at.clone())),
+        );
+        lights.clear();
+        lights.extend([view.light].into_iter().chain(view.seen.iter().map(|seen| seen.light)));
+        let (sight, order) = (Sight::default(), &order[..at.len()]);
+        let swarm = Swarm {
+            model,
+            sight,
+            pattern: &view.pattern,
+            at: &at,
+            lights: &lights,
+            order,
+            should_stop: &|| false,
+        };
+        swarm.decide(0, &frame).outcome.is_ok()
+    };
+    views.iter().filter(decides).count()
+}
