@@ -11,8 +11,8 @@ use super::{Status, console, counterexamples};
 use crate::files::{Listed, MAX_ROBOTS, ensure_folder, nearly_collinear, read_points, write_files};
 use crate::render::{certificate_picture, certificate_text, count};
 use crate::theorems::{
-    Certificate, MAX_K, Outcome, Run, Wanted, against_oblivious, against_symmetric, analyse,
-    find_impostors, paper_family, paper_pattern, smallest, verify,
+    Certificate, MAX_K, Outcome, Run, TOO_MANY_CASES, Wanted, against_oblivious, against_symmetric,
+    analyse, find_impostors, paper_family, paper_pattern, smallest, verify,
 };
 use crate::world::{interrupt, is_interrupted};
 use crate::{Error, Pattern, Point, Property, Trace, Verdict};
@@ -268,6 +268,13 @@ impl Shared {
             verify(&read.ok_or("it is no certificate")?, model.as_ref()).map(|_| json)
         };
         let mut json = checked(&certificate);
+        if let Certificate::Oblivious(search) = &mut certificate
+            && json.as_ref().is_err_and(|why| why == TOO_MANY_CASES)
+        {
+            (search.exhaustive, search.limit) =
+                (false, Some("the checker's bound on cases".into()));
+            json = checked(&certificate);
+        }
         if json.is_err() && is_interrupted() {
             certificate.cut_short();
             json = checked(&certificate);

@@ -172,8 +172,8 @@ pub(super) fn outcome(certificate: &Certificate) -> Option<String> {
             format!("forms the pattern in {rounds}; try a pattern with no mirror line")
         }
         Outcome::Formed => format!("forms the pattern in {rounds}, and is not refuted"),
-        Outcome::Collision => format!("has a collision after {rounds}"),
-        Outcome::Undefined => format!("has no decision for a view after {rounds}"),
+        Outcome::Collision => format!("has a collision in FSYNC round {}", run.rounds + 1),
+        Outcome::Undefined => format!("has no decision in FSYNC round {}", run.rounds + 1),
         Outcome::Stuck => format!("is stuck after {rounds}, and never forms the pattern"),
         Outcome::Loop => format!("is in a loop after {rounds}, and never finishes"),
         Outcome::Rounds => {

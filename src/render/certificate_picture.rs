@@ -104,7 +104,7 @@ impl Page {
                 self.canvas.text(*at - xy(0.0, RADIUS + 7.0), format!("as {twin}"), small);
             }
         }
-        let views = "Each impostor robot has the view of the formed robot whose mark it bears. ";
+        let views = "A robot marked as k has the view of formed robot k, and bears its mark. ";
         let units =
             if *common_unit { "All have one unit." } else { "Below each robot is its unit." };
         self.write(&format!("{}{units}", if certificate.found { views } else { "" }), Font::SMALL);

@@ -15,7 +15,7 @@ mod tests;
 
 pub(crate) use adversary::{against_oblivious, against_symmetric};
 pub(crate) use certificate::{Certificate, Ending, Oblivious, Outcome, Run, Symmetric};
-pub(crate) use check::verify;
+pub(crate) use check::{TOO_MANY_CASES, verify};
 pub(crate) use families::{MAX_K, paper_family, paper_pattern, smallest};
 pub(crate) use impostors::{Wanted, find_impostors};
 pub(crate) use mirror::{Asymmetry, analyse, mirror_pairs};

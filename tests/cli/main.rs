@@ -2,4 +2,5 @@
 
 mod docs;
 mod render;
+mod impossible;
 mod run;

@@ -12,6 +12,7 @@ use crate::lang::Agreement;
 use crate::trace::Placed;
 use crate::world::is_legal_frame;
 use crate::{Model, Number, Point, Rat};
+pub(crate) use oblivious::TOO_MANY_CASES;
 
 /// Says in a sentence what `certificate` proves, or why it is refused. `model` is that of its run.
 pub(crate) fn verify(certificate: &Certificate, model: Option<&Model>) -> Result<String, String> {

@@ -13,6 +13,7 @@ use crate::{Number, Point, Rat};
 
 /// The most views that the enumeration tries.
 const BUDGET: usize = 20_000_000;
+pub(crate) const TOO_MANY_CASES: &str = "there are too many cases to enumerate";
 
 pub(super) fn verify(certificate: &Oblivious) -> Result<String, String> {
     let Oblivious { found, exhaustive, common_unit, pattern, formed, impostor, matches, .. } =
@@ -160,8 +161,7 @@ impl Enumeration<'_> {
         let back = watcher.map(|watcher| at[watcher].minus(here));
         let taken: BTreeSet<&Point> = at.iter().collect();
         for view in self.views {
-            self.budget =
-                self.budget.checked_sub(1).ok_or("there are too many cases to enumerate")?;
+            self.budget = self.budget.checked_sub(1).ok_or(TOO_MANY_CASES)?;
             require(!is_interrupted(), "interrupted")?;
             let scale = match &back {
                 // The robot at the origin is the first by x and y, and sets the scale.
