@@ -267,6 +267,9 @@ impl Shared {
             let read = Certificate::from_json(&json).map_err(|error| error.to_string())?;
             verify(&read.ok_or("it is no certificate")?, model.as_ref()).map(|_| json)
         };
+        if is_interrupted() {
+            certificate.cut_short();
+        }
         let mut json = checked(&certificate);
         if let Certificate::Oblivious(search) = &mut certificate
             && json.as_ref().is_err_and(|why| why == TOO_MANY_CASES)

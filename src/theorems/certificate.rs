@@ -13,6 +13,11 @@ pub(super) const OFF: &str = "off";
 /// The `limit` of a search that was told to stop.
 pub(super) const STOPPED: &str = "--max-time or Ctrl-C";
 
+/// How many impostors of `n` robots are still confirmed once the time is up.
+pub(super) fn confirmed_in_haste(n: usize) -> usize {
+    1 + 500 / n.max(1)
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[serde(untagged)]
 pub(crate) enum Certificate {
@@ -189,7 +194,9 @@ impl Certificate {
     pub fn cut_short(&mut self) {
         let run = match self {
             Certificate::Oblivious(certificate) => {
-                if certificate.exhaustive {
+                let kept = confirmed_in_haste(certificate.formed.len());
+                let long = certificate.impostors.as_mut().filter(|list| list.len() > kept);
+                if long.map(|list| list.truncate(kept)).is_some() || certificate.exhaustive {
                     (certificate.exhaustive, certificate.limit) = (false, Some(STOPPED.to_owned()));
                 }
                 &mut certificate.run

@@ -17,6 +17,8 @@ use crate::{Number, Point, Rat};
 
 /// The most robots in all the impostors of one list, which keeps it readable by `replay`.
 const MAX_LISTED_ROBOTS: usize = 50_000;
+/// Just under the 2000 digits of the longest number that `replay` reads.
+const MAX_BITS: u64 = 6600;
 
 /// Which impostors to look for.
 #[derive(Clone, Copy)]
@@ -44,6 +46,8 @@ pub(super) fn impostors_of(pattern: &[Point], formed: Vec<Placed>, wanted: Wante
             limit = Some(format!("--max-impostors {}", list.len()));
         } else if list.len() == room {
             limit = Some(format!("the bound of {MAX_LISTED_ROBOTS} robots in one list"));
+        } else if lookalike.impostor.iter().any(|r| r.at.bits().max(r.frame.x.bits()) > MAX_BITS) {
+            limit = Some("the bound of 2000 digits in one number".to_owned());
         } else {
             list.push(lookalike);
         }

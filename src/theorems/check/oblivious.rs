@@ -6,7 +6,7 @@ use super::{Ray, is_a_line, positions, ray, require, snapshot, visible};
 use crate::exact::similar;
 use crate::files::MAX_ROBOTS;
 use crate::lang::Agreement;
-use crate::theorems::Oblivious;
+use crate::theorems::certificate::{Oblivious, confirmed_in_haste};
 use crate::trace::Placed;
 use crate::world::{is_interrupted, shifted_and_sorted};
 use crate::{Number, Point, Rat};
@@ -46,6 +46,7 @@ pub(super) fn verify(certificate: &Oblivious) -> Result<String, String> {
     let mut shapes = BTreeSet::new();
     for (robots, matches) in &listed {
         let n = formed.len();
+        require(shapes.len() < confirmed_in_haste(n) || !is_interrupted(), "interrupted")?;
         require(
             robots.len() == n && matches.len() == n,
             format!("an impostor needs {n} robots and matches"),
