@@ -5,10 +5,11 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 
 use super::options::load_model;
-use super::replay::read_evidence;
+use super::replay::{model_of, read_evidence};
 use super::{Status, console};
 use crate::files::write_file;
-use crate::render::{Format, render};
+use crate::render::{Format, render, render_certificate};
+use crate::theorems::{Certificate, verify};
 use crate::trace::{Rejection, tell};
 use crate::{Error, Trace};
 
@@ -36,7 +37,7 @@ pub(super) struct Render {
 impl Render {
     pub fn run(self) -> Result<Status, Error> {
         let format = self.format()?;
-        let drawn = match self.draw_trace(&read_evidence(&self.trace)?, format)? {
+        let drawn = match self.draw(&read_evidence(&self.trace)?, format)? {
             Ok(drawn) => drawn,
             Err(rejection) => {
                 console::note(&format!("Rejected: {rejection}."));
@@ -65,9 +66,16 @@ impl Render {
         })
     }
 
-    fn draw_trace(&self, text: &str, format: Format) -> Result<Result<String, Rejection>, Error> {
-        let trace = Trace::from_json(text)
-            .map_err(|error| Error::new(format!("{}: {error}", self.trace.display())))?;
+    fn draw(&self, text: &str, format: Format) -> Result<Result<String, Rejection>, Error> {
+        let in_file = |error| Error::new(format!("{}: {error}", self.trace.display()));
+        if let Some(certificate) = Certificate::from_json(text).map_err(in_file)? {
+            let model = model_of(&certificate, self.model.as_deref())?;
+            return match verify(&certificate, model.as_ref()) {
+                Ok(_) => render_certificate(&certificate, model.as_ref(), format).map(Ok),
+                Err(reason) => Ok(Err(reason.into())),
+            };
+        }
+        let trace = Trace::from_json(text).map_err(in_file)?;
         let model = self.model.as_deref().map_or_else(|| trace.0.load_model(), load_model)?;
         Ok(tell(&model, &trace.0).map(|story| render(&story, format)))
     }

@@ -38,6 +38,20 @@ pub(super) fn read_evidence(path: &Path) -> Result<String, Error> {
     read_text(path, MAX_TRACE_BYTES)
 }
 
+/// The model for the run in `certificate`, if it has one: that of `--model`, or else its own.
+pub(super) fn model_of(
+    certificate: &Certificate,
+    named: Option<&str>,
+) -> Result<Option<Model>, Error> {
+    match (named, certificate.run()) {
+        (Some(_), None) => {
+            Err(Error::new("this certificate has no run of a model; leave out --model"))
+        }
+        (Some(name), _) => load_model(name).map(Some),
+        (None, run) => run.map(Run::load_model).transpose(),
+    }
+}
+
 impl Replay {
     pub fn run(self) -> Result<Status, Error> {
         let text = read_evidence(&self.trace)?;
@@ -73,15 +87,7 @@ impl Replay {
     }
 
     fn certificate(&self, certificate: &Certificate) -> Result<Status, Error> {
-        let model = match (&self.model, certificate.run()) {
-            (Some(_), None) => {
-                return Err(Error::new(
-                    "this certificate has no run of a model; leave out --model",
-                ));
-            }
-            (Some(name), _) => Some(load_model(name)?),
-            (None, run) => run.map(Run::load_model).transpose()?,
-        };
+        let model = model_of(certificate, self.model.as_deref())?;
         let outcome = verify(certificate, model.as_ref());
         let trace = certificate.run().and_then(|run| run.traces.first());
         if let (Ok(_), Some(model), Some(trace)) = (&outcome, &model, trace) {

@@ -31,7 +31,7 @@ use clap::ValueEnum;
 use crate::files::MARK;
 use crate::trace::Story;
 use account::Account;
-pub(crate) use certificate::certificate_text;
+pub(crate) use certificate::{certificate_text, render_certificate};
 pub(crate) use certificate_picture::certificate_picture;
 pub(crate) use coverage::{coverage_text, coverage_value};
 pub(crate) use state_graph::state_graph;

@@ -259,6 +259,21 @@ fn the_mirror_adversary_ends_in_a_collision_a_loop_or_a_stop() {
 }
 
 #[test]
+fn render_draws_only_confirmed_certificates() {
+    let (desk, mut plain) = (Desk::new(), certificate(MIRRORED));
+    desk.write("plain.json", plain.to_string())
+        .write("run.json", certificate("oblivious --model oblivious/opaque").to_string());
+    for format in ["text", "svg", "html", "tikz"] {
+        desk.run(&format!("render plain.json --to {format}")).exits(0).prints("Unsolvable");
+        desk.run(&format!("render run.json --to {format}")).exits(0).prints("Impostor found");
+    }
+    desk.run("render run.json --to dot").exits(0).prints("digraph");
+    desk.run("render plain.json --to itf").refuses("holds no trace");
+    plain["axis"] = json!("1");
+    desk.write("plain.json", plain.to_string()).run("render plain.json --to svg").exits(1);
+}
+
+#[test]
 fn bad_input_is_named() {
     for (arguments, message) in [
         ("oblivious", "give --pattern"),

@@ -1,6 +1,6 @@
 //! Tests of the `swarmcheck` binary, as its users run it.
 
 mod docs;
-mod render;
 mod impossible;
+mod render;
 mod run;
