@@ -25,9 +25,9 @@ mod lang;
 mod render;
 mod simulate;
 mod sweep;
-mod theorems;
 #[cfg(test)]
 mod testing;
+mod theorems;
 mod trace;
 mod world;
 
