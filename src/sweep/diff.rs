@@ -9,10 +9,14 @@ use super::run::{Ending, Job, Sum};
 use super::views::{Disagreement, Walk};
 use super::{Family, Progress, Runner, Shard, Twins};
 use crate::lang::{MAX_MOVES, RULE_DEFINED};
-use crate::{Error, Model, Options, Pattern, Report, Start, Verdict};
+use crate::{Error, Model, Options, Pattern, Property, Report, Start, Verdict};
 
 /// The walk for views may take four times the states of the check, within these bounds.
 const WALK_STATES: (usize, usize) = (1000, 50_000);
+
+/// A broken rule often has no end of states. So after a violation the other claims get ten times
+/// the states that the two searches took, or this many, unless `--keep-going` asks for all.
+const FURTHER_STATES: usize = 5000;
 
 /// What one model says of one claim from one start.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -122,13 +126,13 @@ fn has_claim(model: &Model, name: &str) -> bool {
 }
 
 impl Diff<'_> {
-    /// Each model is asked for those of the selected claims that it has, and settles them all.
+    /// Each model is asked for those of the selected claims that it has.
     pub fn options(models: [&Model; 2], options: &Options) -> Result<[Options; 2], Error> {
         for name in options.properties.iter().filter(|name| !has_claim(models[0], name)) {
             models[1].claim(name)?;
         }
         Ok(models.map(|model| {
-            let mut own = Options { keep_going: true, ..options.clone() };
+            let mut own = options.clone();
             if !own.properties.is_empty() {
                 own.properties.retain(|name| has_claim(model, name));
                 own.properties.push(RULE_DEFINED.to_owned());
@@ -166,9 +170,18 @@ impl Diff<'_> {
         let mut is_admitted = false;
         for (number, start) in with_patterns.enumerate() {
             let example = Example::new(&start, (job.index, number));
-            let mut check = |side: usize| job.check(self.models[side], &start, &self.options[side]);
-            let reports = [check(0)?.ok(), check(1)?.ok()];
+            let reports = self.check(job, &start)?;
+            // A search that was cut off counts only for a regression that it has confirmed.
             if job.is_cut_off() {
+                let mut last = Differences::default();
+                self.note_changes(&reports, &example, &mut last);
+                let is_sure = |change: &Change| {
+                    change.is_regression() && change.old.verdict() != Verdict::Unknown
+                };
+                last.changes.retain(|change, _| is_sure(change));
+                if !last.changes.is_empty() {
+                    found.add(last);
+                }
                 break;
             }
             is_admitted |= reports.iter().any(Option::is_some);
@@ -183,6 +196,36 @@ impl Diff<'_> {
         }
         *(if is_admitted { &mut found.placements } else { &mut found.skipped }) = 1;
         Ok(found)
+    }
+
+    /// The old and the new report; none for a model whose assumptions the start breaks.
+    fn check(&self, job: &mut Job<'_>, start: &Start) -> Result<[Option<Report>; 2], Error> {
+        let mut first = |side: usize| job.check(self.models[side], start, &self.options[side]);
+        let mut reports = [first(0)?.ok(), first(1)?.ok()];
+        let states: usize = reports.iter().flatten().map(Report::states).sum();
+        for (side, report) in reports.iter_mut().enumerate() {
+            let (Some(report), options) = (report, &self.options[side]) else { continue };
+            let is_open = |claim: &Property| claim.verdict == Verdict::Unknown;
+            let ended_early = report.verdict() == Verdict::Violated && !options.keep_going;
+            if !ended_early || !report.properties.iter().any(is_open) {
+                continue;
+            }
+            let mut further = Options { keep_going: true, ..options.clone() };
+            further.limits.max_states =
+                options.limits.max_states.min(FURTHER_STATES.max(10 * states));
+            for claim in job
+                .check(self.models[side], start, &further)?
+                .into_iter()
+                .flat_map(|r| r.properties)
+            {
+                if let Some(own) =
+                    report.properties.iter_mut().find(|own| own.name == claim.name && is_open(own))
+                {
+                    *own = claim;
+                }
+            }
+        }
+        Ok(reports)
     }
 
     fn note_changes(

@@ -50,7 +50,7 @@ impl Comparison<'_> {
             None if tally.unsettled > 0 => {
                 let checks = count(tally.unsettled as usize, "check");
                 Some(format!(
-                    "The new model leaves claims unknown in {checks}; `sweep --keep-going` says why"
+                    "The new model leaves claims unknown in {checks}; --keep-going searches further after a violation, and `sweep` gives the reasons"
                 ))
             }
             None => None,
@@ -120,7 +120,7 @@ impl Comparison<'_> {
     /// The `check` of the new model, unless only the old one has something to show.
     fn command(&self, change: &Change, start: &Example) -> String {
         let side = usize::from(!matches!(change.new, Standing::Absent | Standing::Skipped));
-        self.plans[side].command(&start.robots, &start.pattern)
+        self.plans[side].command(&start.robots, &start.pattern, Some(&change.claim))
     }
 
     pub fn text(&self) -> String {

@@ -14,6 +14,8 @@ mod run;
 mod shard;
 mod slurm;
 mod tally;
+#[cfg(test)]
+mod tests;
 mod twins;
 mod views;
 

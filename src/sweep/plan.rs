@@ -66,10 +66,12 @@ impl Plan {
         (!names.is_empty()).then(|| format!("another {}", names.join(" and ")))
     }
 
-    /// The `check` that repeats one search of this sweep.
-    pub(super) fn command(&self, robots: &str, pattern: &str) -> String {
+    /// The `check` that repeats one search of this sweep, perhaps for one claim alone.
+    pub(super) fn command(&self, robots: &str, pattern: &str, claim: Option<&str>) -> String {
+        let mut options = self.options.clone();
+        options.extend(claim.map(|name| ("--property".to_owned(), name.to_owned())));
         let words = ["swarmcheck", "check", &self.model, "--robots", robots, "--pattern", pattern];
-        shell_line(words.map(str::to_owned).into_iter().chain(unusual(&self.options)))
+        shell_line(words.map(str::to_owned).into_iter().chain(unusual(&options)))
     }
 }
 

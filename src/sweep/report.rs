@@ -95,7 +95,7 @@ impl Summary<'_> {
     }
 
     fn command(&self, Cause { smallest, .. }: &Cause) -> String {
-        self.plan.command(&smallest.robots, &smallest.pattern)
+        self.plan.command(&smallest.robots, &smallest.pattern, None)
     }
 
     pub fn text(&self) -> String {

@@ -1,0 +1,133 @@
+//! The families of starts, and the proof that a twin may be left out.
+
+use std::collections::BTreeSet;
+
+use super::grid::{Placements, mirror_image};
+use super::{Family, Grid, Random, Shard, Twins};
+use crate::{Model, Options, Pattern, Start};
+
+#[test]
+fn placements_are_each_class_of_subsets_once() {
+    for (width, height) in [(1, 1), (1, 5), (5, 1), (2, 2), (3, 3), (3, 4), (4, 3), (2, 5)] {
+        let grid = Grid { width, height };
+        for (n, mirrored) in (1..=grid.cells() + 1).flat_map(|n| [(n, false), (n, true)]) {
+            let class = |subset: u32| {
+                let cells = (0..width * height).filter(|cell| subset >> cell & 1 == 1);
+                let cells: Vec<_> = cells.map(|cell| (cell / height, cell % height)).collect();
+                let low = cells.iter().map(|cell| cell.1).min().unwrap();
+                let cells: Vec<_> = cells.iter().map(|(x, y)| (x - cells[0].0, y - low)).collect();
+                if mirrored { mirror_image(&cells).min(cells) } else { cells }
+            };
+            let subsets =
+                (0..1u32 << grid.cells()).filter(|subset| subset.count_ones() as usize == n);
+            let classes = Vec::from_iter(subsets.map(class).collect::<BTreeSet<_>>());
+            assert_eq!(Placements::new(grid, n, mirrored).collect::<Vec<_>>(), classes);
+            assert_eq!(grid.count(n, mirrored), classes.len() as u64, "{grid}, {n}, {mirrored}");
+        }
+    }
+}
+
+#[test]
+fn the_solvable_placements_are_as_many_as_known() {
+    let (model, options) = (Model::load("apf-one-axis").unwrap(), Options::default());
+    let solvable = |grid: &str, n: usize| {
+        let family =
+            Family { n: vec![n], grid: grid.parse().ok(), mirrored: true, ..Family::default() };
+        let pattern = Pattern::Row.points(n).unwrap();
+        let starts = family.placements().map(|placement| placement.start().unwrap());
+        starts.filter(|start| start.admitted(&model, &pattern, &options).unwrap().is_ok()).count()
+    };
+    assert_eq!([3, 4, 5].map(|n| solvable("3x3", n)), [27, 50, 62]);
+    assert_eq!([3, 4, 5, 6].map(|n| solvable("4x4", n)), [107, 478, 1469, 3118]);
+    assert_eq!((3..=6).map(|n| solvable("5x5", n)).sum::<usize>(), 69_931);
+}
+
+#[test]
+fn shards_are_even_and_cover_everything_once() {
+    for (total, count) in [(0, 3), (2, 5), (27, 4), (28, 4)] {
+        let shards: Vec<Shard> =
+            (0..count).map(|i| format!("{i}/{count}").parse().unwrap()).collect();
+        for shard in &shards {
+            let positions: Vec<u64> =
+                (0..total).filter_map(|index| shard.position(index)).collect();
+            assert_eq!(positions, (0..shard.share(total)).collect::<Vec<_>>());
+            assert!(shard.share(total).abs_diff(total / count) <= 1);
+        }
+        assert_eq!(shards.iter().map(|shard| shard.share(total)).sum::<u64>(), total);
+    }
+}
+
+#[test]
+fn random_starts_never_change() {
+    let family =
+        Family { n: vec![3], random: Some(Random { count: 2, seed: 7 }), ..Family::default() };
+    let starts: Vec<Start> =
+        family.placements().map(|placement| placement.start().unwrap()).collect();
+    assert_eq!(
+        [starts[0].to_string(), starts[1].to_string()],
+        ["0,10/3 1/6,3 5/2,12/5", "5/2,3/4 19/6,0 19/6,19/4"]
+    );
+}
+
+fn twins(text: &str) -> Twins {
+    Twins::of(&Model::parse(text).unwrap(), &Options::default(), true).unwrap()
+}
+
+#[test]
+fn the_shipped_claims_are_proved_blind() {
+    for name in ["apf-one-axis", "apf-one-axis-printed"] {
+        let twins = Twins::of(&Model::load(name).unwrap(), &Options::default(), true).unwrap();
+        assert_eq!(twins, Twins { translates: false, mirror_images: false }, "{name}");
+    }
+}
+
+#[test]
+fn only_conditions_that_cannot_notice_the_mirror_are_proved_blind() {
+    let blind = [
+        "a.x < b.x",
+        "a.y == b.y",
+        "abs(a.y - b.y) > 1",
+        "(a.y - b.y) * (a.destination.y - a.y) > 0",
+        "any(up * (a.y - b.y) > 1 for up in [1, -1])",
+        "a.y == mean(r.y for r in robots)",
+        "cross(a - b, a.destination - b) == 0",
+        "similar(robots, pattern)",
+    ];
+    let noticing = [
+        "a.y < b.y",
+        "a.pos < b.pos",
+        "a.y - b.y == 1",
+        "a.y - b.y == a.x - b.x",
+        "a - b == pattern[1]",
+        "a == min(robots)",
+        "a == min(r for r in robots by r.x)",
+        "a.y == max(r.y for r in robots)",
+        "sign(a.y - b.y) == 1",
+        "cross(a - b, a.destination - b) > 0",
+        "dot(a - b, (1, 1)) == 0",
+        "collinear(a, b, a + (1, 1))",
+        "sorted(r.y for r in robots)[0] == a.y",
+        "any(up * (a.y - b.y) > 1 for up in [1, -2])",
+        "any(up * (a.y - b.y) > 1 and up > 0 for up in [1, -1])",
+        "any(up * (a.y - b.y) > 0 or 1 / (a.x - b.x) > 0 for up in [1, -1])",
+        "[up * (a.y - b.y) for up in [1, -1]][0] > 0",
+    ];
+    for (conditions, notices) in [(&blind[..], false), (&noticing[..], true)] {
+        for condition in conditions {
+            let claim = format!("any({condition} for a in robots for b in robots)");
+            let found = twins(&format!("agreement one-axis\nrule {{}}\nalways c: {claim}"));
+            assert_eq!(found.mirror_images, notices, "{condition}");
+        }
+    }
+    let upright = "any(a.y < b.y and a.x < b.x for a in robots for b in robots)";
+    for line in [format!("assume c: {upright}"), format!("eventually c given {upright}: stable")] {
+        assert!(twins(&format!("agreement one-axis\nrule {{}}\n{line}")).mirror_images, "{line}");
+    }
+}
+
+#[test]
+fn without_agreement_a_rule_that_notices_turns_has_its_twins_checked() {
+    let model = |rule: &str| format!("agreement none\nrule {{ {rule} }}\nalways c: not collision");
+    assert!(!twins(&model("move mean(r.pos for r in everyone)")).mirror_images);
+    assert!(twins(&model("move (1, 0)")).mirror_images);
+}

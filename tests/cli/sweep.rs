@@ -1,0 +1,319 @@
+//! `sweep` and `merge`: families, reports, shards, resuming, and what is handed to Slurm.
+
+use std::os::unix::fs::PermissionsExt;
+use std::process::{Command, Stdio};
+
+use serde_json::{Value, json};
+
+use crate::run::{Desk, run};
+
+/// A robot with somebody on its right steps right, which is onto them if they are level.
+const BUMP: &str = "\
+lights off, done, spare
+agreement one-axis
+assume apart: any(a.x != b.x for a in robots for b in robots)
+rule {
+  if me.light == off {
+    light done
+    if any(r.x > 0 for r in seen) { move (min(r.x for r in seen if r.x > 0), 0) }
+  }
+  else if me.light == spare { light off }
+}
+always no_collision: not collision
+always idle_spare: any(r.light == spare for r in robots) implies stable
+";
+
+const SWEEP: &str = "sweep bump.swarm --n 2..3 --grid 3x3 --pattern row --units 1";
+
+fn desk() -> Desk {
+    let desk = Desk::new();
+    desk.write("bump.swarm", BUMP);
+    desk
+}
+
+/// A model in which nobody does anything.
+fn still(agreement: &str, lines: &str) -> Desk {
+    let desk = Desk::new();
+    desk.write("m.swarm", format!("agreement {agreement}\nrule {{}}\n{lines}\n"));
+    desk
+}
+
+#[test]
+fn the_agreement_decides_whether_mirror_images_are_paired() {
+    for (agreement, counts) in [
+        ("one-axis", [27, 54, 62]),
+        ("none", [27, 54, 62]),
+        ("two-axis", [48, 97, 114]),
+        ("chirality", [48, 97, 114]),
+    ] {
+        let desk = still(agreement, "always c: not collision");
+        let report = desk.run("sweep m.swarm --n 3..5 --grid 3x3 --json").exits(0).json();
+        assert_eq!([0, 1, 2].map(|row| report["by_n"][row]["placements"].clone()), counts);
+        let all = 4 * counts.iter().sum::<u64>();
+        assert_eq!(
+            report["counts"],
+            json!({"holds": all, "sampled": 0, "violated": 0, "unknown": 0})
+        );
+    }
+}
+
+#[test]
+fn a_twin_that_a_claim_or_assumption_can_tell_apart_is_checked() {
+    let slope = |sign| format!("any(a.x < b.x and a.y {sign} b.y for a in robots for b in robots)");
+    for (sign, robots) in [("<", "0,0 1,1"), (">", "0,1 1,0")] {
+        let claimed = format!("always c: not {}", slope(sign));
+        let assumed = format!("assume a: {}\nalways c: false", slope(sign));
+        for lines in [claimed, assumed] {
+            let desk = still("one-axis", &lines);
+            let report =
+                desk.run("sweep m.swarm --n 2 --grid 2x2 --pattern row --json").exits(1).json();
+            assert_eq!(
+                report["placements"].as_u64().unwrap() + report["skipped"].as_u64().unwrap(),
+                3
+            );
+            assert_eq!(report["counts"]["violated"], 1);
+            assert_eq!(report["causes"][0]["robots"], robots);
+        }
+    }
+    let desk = still("two-axis", "always c: all(r.x + r.y < 3 for r in robots)");
+    desk.run("sweep m.swarm --n 1 --grid 3x3").exits(1).prints("--robots '1,2'");
+}
+
+#[test]
+fn leaving_out_mirror_images_changes_no_result() {
+    for sweep in [SWEEP, "sweep apf-one-axis-printed --n 3 --grid 2x3 --pattern block --units 1"] {
+        let [mut on, mut off] = ["", "--no-reduction mirror"]
+            .map(|flag| desk().run(&format!("{sweep} --coverage --json {flag}")).exits(1).json());
+        assert!(on["searches"].as_u64() < off["searches"].as_u64());
+        for key in [
+            "placements",
+            "skipped",
+            "counts",
+            "most_moves",
+            "lights_used",
+            "properties",
+            "coverage",
+        ] {
+            assert_eq!(on[key].take(), off[key].take(), "{key}");
+        }
+    }
+}
+
+#[test]
+fn a_failure_comes_with_its_smallest_start_a_command_and_a_trace() {
+    let desk = Desk::new();
+    desk.write("it's here.swarm", BUMP);
+    let sweep = "sweep \"it's here.swarm\" --n 2..3 --grid 3x3 --units 1/2 --keep-going --coverage";
+    let text = desk.run(sweep).exits(1).prints("vacuous everywhere").prints("if me.light == spare");
+    text.prints("by `assume apart`").prints("Colours  2 of 3: off, done");
+    let report = desk.run(&format!("{sweep} --json --out o")).exits(1).json();
+    assert_eq!(
+        (&report["by_n"][0]["most_moves"], &report["properties"][1]["vacuous"]),
+        (&json!(1), &json!(true))
+    );
+    let [cause, _sampled] = &report["causes"].as_array().unwrap()[..] else { panic!("{report}") };
+    assert_eq!(
+        (&cause["robots"], &cause["count"]),
+        (&json!("0,0 1,0"), &report["counts"]["violated"])
+    );
+    desk.shell(cause["command"].as_str().unwrap()).exits(1).prints("units 1/2");
+    desk.run("replay o/no_collision.json").prints("collide");
+}
+
+#[test]
+fn sampled_and_unknown_are_grouped_by_reason() {
+    let sweep = "sweep bump.swarm --n 2 --grid 3x3 --property idle_spare";
+    let sampled = format!("{sweep} --movement non-rigid --delta 1/2");
+    desk().run(&sampled).exits(0).prints("idle_spare sampled in");
+    desk().run(&format!("{sampled} --strict")).exits(3);
+    let report = desk().run(&format!("{sweep} --max-states 2 --json")).exits(3).json();
+    assert_eq!(report["causes"].as_array().unwrap().len(), 1);
+    assert_eq!(report["causes"][0]["count"], report["counts"]["unknown"]);
+}
+
+#[test]
+fn random_and_listed_starts_are_swept() {
+    let desk = desk();
+    desk.write("starts.txt", "0,0 1,1 5,1\n0,0 0,1\n-1/2,0:done 3,0\n");
+    let report =
+        desk.run("sweep bump.swarm --starts starts.txt --pattern row --json").exits(1).json();
+    assert_eq!((&report["placements"], &report["skipped"]), (&json!(2), &json!(1)));
+    let random =
+        |seed| desk.run(&format!("sweep bump.swarm --n 2 --random 20 --seed {seed} --json")).stdout;
+    assert_eq!(random(1), random(1));
+    assert_ne!(random(1), random(2));
+}
+
+#[test]
+fn checking_nothing_does_not_pass() {
+    desk().run("sweep bump.swarm --n 2 --grid 1x3").exits(3).prints("Nothing was checked");
+}
+
+#[test]
+fn bad_input_is_refused_before_any_search() {
+    let desk = desk();
+    desk.write("twice.txt", "0,0 1,1\n0,0 0,0\n");
+    for (arguments, error) in [
+        ("", "name the starts"),
+        ("--n 3", "--n needs"),
+        ("--grid 3x3", "need --n"),
+        ("--n 5..3 --grid 3x3", "the least first"),
+        ("--n 3 --grid 0x3", "WIDTHxHEIGHT"),
+        ("--n 5 --grid 2x2", "do not fit"),
+        ("--n 3..4 --grid 3x3 --pattern '0,0 1,1 2,0'", "3 points but there are 4 robots"),
+        ("--n 1..250 --grid 100x100", "which is the limit"),
+        ("--n 3 --random 18446744073709551615", "which is the limit"),
+        ("--n 3 --grid 3x3 --shard 3/3", "from 0 to N - 1"),
+        ("--n 3 --grid 3x3 --property nope", "unknown claim"),
+        ("--starts twice.txt", "twice.txt, start 2"),
+    ] {
+        desk.run(&format!("sweep bump.swarm {arguments} --out o")).refuses(error);
+        assert!(!desk.path("o").exists());
+    }
+}
+
+#[test]
+fn threads_and_shards_do_not_change_the_report() {
+    let desk = desk();
+    let whole = desk.run(&format!("{SWEEP} --json --coverage --threads 1")).exits(1).stdout;
+    assert_eq!(desk.run(&format!("{SWEEP} --json --coverage --threads 5")).stdout, whole);
+    for (shard, folder) in ["a", "b", "a"].iter().enumerate() {
+        desk.run(&format!("{SWEEP} --shard {shard}/3 --out {folder}"));
+    }
+    let text = desk.run(SWEEP).stdout;
+    std::fs::remove_file(desk.path("bump.swarm")).unwrap();
+    assert_eq!(desk.run("merge b a --json --coverage --out c").exits(1).stdout, whole);
+    assert_eq!(desk.run("merge a b").stdout, text);
+    desk.run("replay c/no_collision.json").prints("collide");
+}
+
+#[test]
+fn merge_names_what_is_wrong() {
+    let desk = desk();
+    let shard = |arguments: &str| desk.run(&format!("{SWEEP} --shard {arguments}"));
+    shard("0/2 --out a");
+    desk.run("merge a").refuses("missing: shard 1/2");
+    shard("1/2 --out b --max-time 0").exits(3).prints("Not finished: stopped by --max-time");
+    desk.run("merge a b").refuses("unfinished: shard 1/2");
+    shard("1/2 --out b");
+    desk.run("merge a b").exits(1);
+    desk.run("merge a b a").refuses("duplicate: shard 0/2");
+    shard("1/2 --out c --scheduler ssync");
+    desk.run("merge a c").refuses("mismatched: shard 1/2").refuses("--scheduler");
+    shard("1/3 --out d");
+    desk.run("merge a d").refuses("another number of shards");
+    let stored = desk.read("b/shard-1-of-2.json");
+    for (text, error) in [
+        (stored.replacen("\"format\": 1", "\"format\": 2", 1), "has format 2"),
+        (stored.replacen("\"pending\": []", "\"pending\": [0]", 1), "do not add up"),
+        (stored[..200].to_owned(), "damaged"),
+    ] {
+        desk.write("e/shard-1-of-2.json", text).run("merge a e").refuses(error);
+    }
+    desk.write("bump.swarm", BUMP.replace("light done", "light spare"));
+    shard("1/2 --out f");
+    desk.run("merge a f").refuses("another model text");
+    shard("1/2 --out b").refuses("another model text");
+    assert_eq!(desk.read("b/shard-1-of-2.json"), stored);
+    desk.run("merge a .").refuses("holds no shard");
+}
+
+#[test]
+fn a_folder_of_format_1_opens() {
+    let folder = crate::run::repository().join("tests/sweep-format-1");
+    let report = run(&format!("merge '{}' --json", folder.display())).exits(1).json();
+    assert_eq!(
+        (&report["placements"], &report["causes"][0]["robots"]),
+        (&json!(2), &json!("0,0 1,0"))
+    );
+}
+
+#[test]
+fn a_sweep_resumes_after_any_ending() {
+    let desk = desk();
+    // It has no end in sight, so each signal finds it at work.
+    let endless = "sweep bump.swarm --n 2 --random 1000000000 --pattern row --out o --json";
+    let next = || {
+        let text = std::fs::read_to_string(desk.path("o/shard-0-of-1.json")).ok()?;
+        serde_json::from_str::<Value>(&text).unwrap()["progress"]["next"].as_u64()
+    };
+    for signal in ["-KILL", "-INT"] {
+        let before = next().unwrap_or(0);
+        let child =
+            desk.command(endless).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+        while next().unwrap_or(0) <= before {
+            std::thread::sleep(std::time::Duration::from_millis(10));
+        }
+        let second = desk.run(&format!("{endless} --max-time 0"));
+        Command::new("sh").args(["-c", &format!("kill {signal} {}", child.id())]).status().unwrap();
+        let output = child.wait_with_output().unwrap();
+        second.refuses("another process is working on shard 0/1");
+        assert_eq!(
+            String::from_utf8_lossy(&output.stdout).contains("interrupted"),
+            signal == "-INT"
+        );
+    }
+    // Cut down to what was begun, the stored sweep must end as one that was never stopped.
+    let count = (next().unwrap() + 3).to_string();
+    desk.write(
+        "o/shard-0-of-1.json",
+        desk.read("o/shard-0-of-1.json").replace("1000000000", &count),
+    );
+    let short = endless.replace("1000000000", &count);
+    let resumed = desk.run(&short).exits(1);
+    assert!(resumed.stderr.contains("Resuming after"));
+    assert_eq!(resumed.stdout, desk.run(&short.replace("--out o", "")).stdout);
+}
+
+#[test]
+fn a_failed_save_loses_nothing() {
+    let desk = desk();
+    desk.run(&format!("{SWEEP} --out o --max-time 0")).exits(3);
+    let stored = desk.read("o/shard-0-of-1.json");
+    let full = desk.shell(&format!("trap '' XFSZ; ulimit -f 1; swarmcheck {SWEEP} --out o"));
+    full.refuses("the same command resumes");
+    assert_eq!(desk.read("o/shard-0-of-1.json"), stored);
+    assert_eq!(
+        desk.run(&format!("{SWEEP} --out o --json")).stdout,
+        desk.run(&format!("{SWEEP} --json")).stdout
+    );
+}
+
+#[test]
+fn running_out_of_memory_ends_the_sweep() {
+    let output = run("sweep apf-one-axis --n 6 --grid 5x5 --max-memory 1M --json").exits(3);
+    assert!(output.json()["reason"].as_str().unwrap().contains("--max-memory"));
+}
+
+/// Runs each task at once. `.ci/slurm` tests against the real thing.
+const SBATCH: &str = r#"#!/bin/sh
+printf '%s\n' "$*" >> calls
+cat > job.sh
+last=0
+for option; do case $option in --array=0-*) last=${option#*0-};; esac; done
+for task in $(seq 0 $last); do SLURM_ARRAY_TASK_ID=$task sh job.sh > last.log; done
+echo "$(wc -l < calls);cluster"
+"#;
+
+#[test]
+fn slurm_gets_arrays_within_its_limit_and_a_merge() {
+    let sweep = format!("{SWEEP} --pattern column --keep-going --json");
+    let submit = format!("swarmcheck {sweep} --out \"it's \\$o\" --slurm 5");
+    for how in ["-- --time 5", "--dry-run -- --time 5 > all.sh && test ! -e calls && sh all.sh"] {
+        let desk = desk();
+        let scontrol = "#!/bin/sh\necho 'MaxArraySize = 9'; echo 'SchedulerParameters = a,max_array_tasks=3,b'";
+        for (name, script) in [("bin/sbatch", SBATCH), ("bin/scontrol", scontrol)] {
+            desk.write(name, script);
+            std::fs::set_permissions(desk.path(name), PermissionsExt::from_mode(0o755)).unwrap();
+        }
+        let shell = |rest: &str| desk.shell(&format!("PATH=$PWD/bin:$PATH; {submit} {rest}"));
+        shell(how).exits(0);
+        let calls = desk.read("calls");
+        let endings: Vec<_> =
+            calls.lines().map(|call| call.split_once("--time 5 ").unwrap().1).collect();
+        assert_eq!(endings, ["--array=0-2", "--array=0-1", "--dependency=afterany:1:2"]);
+        assert_eq!(desk.read("last.log"), desk.run(&sweep).stdout);
+        shell("-- --array=1").refuses("leave out --array=1");
+        shell("--max-moves 3").refuses("another --max-moves");
+    }
+}
