@@ -92,9 +92,9 @@ impl<'a> Job<'a> {
         let outcome = check_if_assumed(model, start, &options)
             .map_err(|error| Error::new(format!("from the start \"{start}\": {error}")))?;
         if let Ok(report) = &outcome {
-            let is_open = report.properties.iter().any(|claim| claim.verdict == Verdict::Unknown);
-            // Confirming a violation can be cut off too, which leaves no limit in the report.
-            let outside = is_open.then(|| self.watch().check().err()).flatten();
+            // Confirming or shrinking a violation can be cut off too, and leaves no limit behind.
+            let is_suspect = report.verdict() >= Verdict::Unknown;
+            let outside = is_suspect.then(|| self.watch().check().err()).flatten();
             self.note(report.scope.limit);
             self.note(outside);
         }
