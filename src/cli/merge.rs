@@ -36,6 +36,6 @@ impl Merge {
             stopped: None,
             coverage: self.report.coverage,
         };
-        self.report.show(&summary, self.out.as_deref())
+        self.report.show(&summary, self.out.as_deref(), &|| false)
     }
 }

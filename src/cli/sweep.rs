@@ -65,7 +65,12 @@ pub(super) struct ReportArgs {
 
 impl ReportArgs {
     /// Prints the report, and writes the counterexamples to `out`.
-    pub fn show(&self, summary: &Summary<'_>, out: Option<&Path>) -> Result<Status, Error> {
+    pub fn show(
+        &self,
+        summary: &Summary<'_>,
+        out: Option<&Path>,
+        should_stop: &dyn Fn() -> bool,
+    ) -> Result<Status, Error> {
         if self.json {
             console::warn(summary.caveat());
             console::print(&write_document(&summary.document()))?;
@@ -73,7 +78,7 @@ impl ReportArgs {
             console::print(&summary.text())?;
         }
         if let Some(folder) = out {
-            for (property, suffix) in summary.counterexamples() {
+            for (property, suffix) in summary.counterexamples(should_stop) {
                 counterexamples::write(summary.model, &[property], folder, &suffix, self.json)?;
             }
         }
@@ -126,7 +131,7 @@ impl Sweep {
             coverage: self.report.coverage,
         };
         let out = self.out.as_deref().filter(|_| ending.unsaved.is_none());
-        let status = self.report.show(&summary, out)?;
+        let status = self.report.show(&summary, out, &|| runner.is_stopped())?;
         if out.is_some() && summary.stopped.is_some() {
             console::note("Progress is saved; the same command resumes.");
         }

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Family;
 use crate::lang::Source;
-use crate::{Error, Model, Options, Pattern};
+use crate::{Error, Model, Options, Pattern, Rat};
 
 /// Shards belong together when their plans do not differ.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -41,6 +41,11 @@ impl Plan {
     pub fn load_model(&self) -> Result<Model, Error> {
         let own = self.sources.first().ok_or_else(|| Error::new("the shards hold no model"))?;
         Model::from_sources(&own.name, &self.sources)
+    }
+
+    pub(super) fn units(&self) -> Vec<Rat> {
+        let units = self.options.get("--units").into_iter().flat_map(|list| list.split(','));
+        units.filter_map(|unit| unit.parse().ok()).collect()
     }
 
     /// What `other` has that makes it another sweep.

@@ -7,7 +7,8 @@ use super::tally::{ClaimRow, Row};
 use super::{Plan, Shard, Tally};
 use crate::lang::{Branches, MAX_MOVES, RULE_DEFINED};
 use crate::render::{count, coverage_text, coverage_value};
-use crate::trace::{FORMAT, Record};
+use crate::trace::{FORMAT, Record, shrink};
+use crate::world::frame_table;
 use crate::{Model, Property, Trace, Verdict};
 
 /// A tally with what it is a tally of.
@@ -46,21 +47,24 @@ impl Summary<'_> {
     }
 
     /// The smallest counterexample of each cause, with what tells its file from the claim's others.
-    pub fn counterexamples(&self) -> Vec<(Property, String)> {
-        let mut found: Vec<(Property, String)> = Vec::new();
-        for trace in self.causes().into_iter().filter_map(|cause| cause.trace.as_ref()) {
+    pub fn counterexamples(&self, should_stop: &dyn Fn() -> bool) -> Vec<(Property, String)> {
+        let (model, mut found) = (self.model, Vec::<(Property, String)>::new());
+        let frames = frame_table(model.agreement, &self.plan.units()).unwrap_or_default();
+        // A claim's name goes into a path, and a stored shard could hold any.
+        let is_known =
+            |trace: &&Record| self.claims().iter().any(|claim| claim.0 == trace.property);
+        for trace in self.causes().into_iter().filter_map(|c| c.trace.as_ref()).filter(is_known) {
             let earlier = found.iter().filter(|(known, _)| known.name == trace.property).count();
             let mut suffix = if earlier == 0 { String::new() } else { format!("-{}", earlier + 1) };
             if self.shard != Shard::WHOLE {
                 suffix += &format!("-{}", self.shard.stem());
             }
-            // The name goes into a path, and a stored shard could hold any.
-            if self.claims().iter().any(|(name, _)| *name == trace.property) {
-                let (model, sources) = (self.model.name().to_owned(), self.plan.sources.clone());
-                let mut property = Property::new(&trace.property, Verdict::Violated, None);
-                property.trace = Some(Trace(Box::new(Record { model, sources, ..trace.clone() })));
-                found.push((property, suffix));
-            }
+            let (name, sources) = (model.name().to_owned(), self.plan.sources.clone());
+            let record = Record { model: name, sources, ..trace.clone() };
+            let (record, failure) = shrink(model, record, String::new(), &frames, should_stop);
+            let mut property = Property::new(&trace.property, Verdict::Violated, Some(failure));
+            property.trace = Some(Trace(Box::new(record)));
+            found.push((property, suffix));
         }
         found
     }

@@ -87,12 +87,13 @@ impl<'a> Job<'a> {
         start: &Start,
         options: &Options,
     ) -> Result<Result<Report, &'m str>, Error> {
-        let mut options = Options { parallel: false, ..options.clone() };
+        // Shrinking can cost more than the search, and few counterexamples are kept.
+        let mut options = Options { parallel: false, shrink: false, ..options.clone() };
         options.limits.max_time = self.runner.time_left();
         let outcome = check_if_assumed(model, start, &options)
             .map_err(|error| Error::new(format!("from the start \"{start}\": {error}")))?;
         if let Ok(report) = &outcome {
-            // Confirming or shrinking a violation can be cut off too, and leaves no limit behind.
+            // Confirming a violation can be cut off too, which leaves no limit behind.
             let is_suspect = report.verdict() >= Verdict::Unknown;
             let outside = is_suspect.then(|| self.watch().check().err()).flatten();
             self.note(report.scope.limit);
@@ -131,6 +132,10 @@ impl Runner {
             watch: Watch::new(&left),
             stopped: Mutex::new(None),
         }
+    }
+
+    pub fn is_stopped(&self) -> bool {
+        self.watch.check().is_err()
     }
 
     fn time_left(&self) -> Option<Duration> {
@@ -228,7 +233,10 @@ impl Runner {
         let (done, mut tally) = (progress.done(), progress.tally);
         tally.add(std::mem::take(&mut lock(&partial)));
         let limit = lock(&self.stopped).or(self.watch.check().err()).unwrap_or(Limit::Interrupted);
-        let stopped = (done < total).then(|| limit.describe(&self.limits, 0, model));
+        let stopped = (done < total).then(|| match unsaved {
+            Some(_) => "its progress could not be saved".to_owned(),
+            None => limit.describe(&self.limits, 0, model),
+        });
         Ok(Ending { tally, done, total, stopped, unsaved })
     }
 }
