@@ -70,7 +70,7 @@ impl Diagram {
                 style += &format!(", color=\"{red}\", penwidth=2");
             }
             if *closes_loop {
-                style += ", style=dashed, constraint=false";
+                style += &format!(", fontcolor=\"{red}\", style=dashed, constraint=false");
             }
             text += &format!("  s{from} -> s{to} [label=\" {}\"{style}];\n", line(label));
         }

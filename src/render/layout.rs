@@ -196,8 +196,14 @@ fn label(canvas: &mut Canvas, edge: &Edge, route: &Route, taken: &mut Vec<Frame>
     // A short label sits on its edge, where it cannot be taken for a neighbour's.
     let is_short = size.x < 70.0 && !edge.closes_loop;
     let offset = if is_short { size * -0.5 } else { xy(6.0, -6.0) };
-    let places =
-        [0.5, 0.35, 0.65, 0.22, 0.75].map(|t| Frame { corner: route.along(t) + offset, size });
+    let place = |t: f64| match *route {
+        // Lanes are shared, so the label stays on the part that is this edge's own.
+        Route::Detour([_, from, to, ..]) if !edge.highlighted => {
+            from * t + to * (1.0 - t) + size * -0.5
+        }
+        _ => route.along(t) + offset,
+    };
+    let places = [0.5, 0.35, 0.65, 0.22, 0.75].map(|t| Frame { corner: place(t), size });
     let is_free = |place: &Frame| !taken.iter().any(|other| other.overlaps(*place));
     if let Some(place) = places.into_iter().find(is_free).filter(|_| !text.is_empty()) {
         canvas.rectangle(place.corner, size, Some(Colour::PAPER), None);

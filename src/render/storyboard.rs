@@ -151,8 +151,8 @@ fn findings(before: &Machine<'_>, look: &Look) -> String {
     if !look.snapshot.hidden.is_empty() {
         parts.push(format!("cannot see {}", list(&look.snapshot.hidden)));
     }
-    parts.push(decision(before, &before.look_event(look.robot)));
-    parts.join("; ")
+    let and = if parts.is_empty() { "" } else { ", and " };
+    format!("{}{and}{}", parts.join(", "), decision(before, &before.look_event(look.robot)))
 }
 
 fn caption(account: &Account<'_>, scene: &Scene<'_>) -> Vec<(String, Font)> {

@@ -168,10 +168,12 @@ impl Shrinker<'_> {
     fn drop_pairs_of_cycles(&mut self) {
         const REACH: usize = 6;
         let mut first = 0;
-        while first < self.script.len() && self.budget > 0 {
-            let parts = cycles(&self.script, self.best.robots.len());
+        let mut parts = cycles(&self.script, self.best.robots.len());
+        while first < parts.len() && self.budget > 0 {
             let mut later = parts.iter().skip(first + 2).take(REACH);
-            if !later.any(|second| self.drop_at(parts[first].iter().chain(second))) {
+            if later.any(|second| self.drop_at(parts[first].iter().chain(second))) {
+                parts = cycles(&self.script, self.best.robots.len());
+            } else {
                 first += 1;
             }
         }
