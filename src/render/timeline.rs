@@ -95,6 +95,10 @@ impl Timeline<'_> {
             }
             self.draw_cycles(canvas, &row);
             self.draw_events(canvas, &row);
+            for event in row.events.clone().filter(|_| self.is_interactive) {
+                let corner = xy(row.x(event) - pitch / 2.0, row.top);
+                canvas.handle(corner, xy(pitch, bottom - row.top), event + 1);
+            }
             top = self.draw_loop(canvas, &row, bottom + 14.0);
         }
         self.explain(Legend::new(canvas, xy(MARGIN, top + 2.0), WIDTH - 2.0 * MARGIN))
@@ -113,13 +117,6 @@ impl Timeline<'_> {
                 canvas.line(xy(x, row.top - 2.0), xy(x, bottom), Pen::solid(Colour::RULE, 0.7));
                 let font = Font { size: 11.0, colour: Colour::INK, ..centred.bold() };
                 canvas.text(xy(x, row.top - 6.0), *letter, font);
-            }
-            if self.is_interactive {
-                canvas.handle(
-                    xy(x - row.pitch / 2.0, row.top),
-                    xy(row.pitch, bottom - row.top),
-                    step,
-                );
             }
         }
     }

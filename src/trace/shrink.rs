@@ -17,6 +17,8 @@ use script::{Cue, cycles, script};
 /// The work allowed for one trace, in the units of `Shrinker::price`. Counting work, and not
 /// time, makes the result the same on every run.
 const BUDGET: usize = 4_000_000;
+/// A trace too large for that still gets the work of replaying it this often.
+const LEAST_REPLAYS: usize = 6;
 /// A mover is tried at the simplest points within 1, 1/2, 1/4, ... of its move from where it is.
 const HALVINGS: usize = 14;
 
@@ -34,6 +36,7 @@ pub(crate) fn shrink(
     let (n, points) = (record.robots.len(), record.events.iter().filter_map(|e| e.to.as_ref()));
     let bits = points.chain(record.robots.iter().map(|robot| &robot.at)).map(Point::bits).max();
     let bits = bits.unwrap_or(0);
+    let price = (8 + n + n * n / 16).saturating_mul(1 + bits as usize / 16);
     let mut shrinker = Shrinker {
         model,
         frames,
@@ -44,8 +47,8 @@ pub(crate) fn shrink(
         failure,
         fails_in_passing: false,
         max_bits: bits + 64,
-        price: (8 + n + n * n / 16).saturating_mul(1 + bits as usize / 16),
-        budget: BUDGET,
+        price,
+        budget: BUDGET.max(price.saturating_mul(LEAST_REPLAYS * record.events.len())),
     };
     if matches!(record.kind, Kind::Collision | Kind::Invariant) {
         let mut end = start;
@@ -79,9 +82,9 @@ impl Shrinker<'_> {
     fn run(&mut self) {
         while self.budget > 0 {
             let before = self.complexity(&self.best);
-            self.drop_all(|_| false);
             self.drop_all(|cue| cue.is_idle && !cue.in_loop);
             self.drop_all(|cue| cue.action == Action::Advance);
+            self.take_turns();
             self.simplify_frames();
             for robot in 0..self.best.robots.len() {
                 self.drop_all(|cue| cue.robot == robot && !cue.in_loop);
@@ -246,6 +249,12 @@ impl Shrinker<'_> {
         found.sort();
         found.dedup();
         found.into_iter().map(|(_, progress)| progress).collect()
+    }
+
+    /// Tries the same cycles with no interleaving at all.
+    fn take_turns(&mut self) {
+        let order = cycles(&self.script, self.best.robots.len()).concat();
+        self.attempt(&order.iter().map(|index| self.script[*index].clone()).collect::<Vec<_>>());
     }
 
     /// Brings each robot's events together, so that the interleaving which remains is needed.
