@@ -218,3 +218,21 @@ fn the_state_graph_is_whole_or_says_that_it_is_condensed() {
     desk.run("check rendezvous/to-half --robots '0,0 1,0' --scheduler all --graph g.dot")
         .refuses("one scheduler");
 }
+
+#[test]
+fn the_gallery_is_fresh_and_replays() {
+    let (desk, gallery) = (Desk::new(), repository().join("counterexamples"));
+    desk.shell(&format!("SWARMCHECK=swarmcheck bash '{}/regenerate' .", gallery.display())).exits(0);
+    let names = |folder: &Path| -> BTreeSet<String> {
+        let entries = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().file_name());
+        entries.map(|name| name.into_string().unwrap()).filter(|name| name != "regenerate").collect()
+    };
+    let (fresh, remedy) = (names(&desk.path(".")), "run counterexamples/regenerate");
+    assert_eq!(names(&gallery), fresh, "{remedy}");
+    for name in &fresh {
+        let is_fresh = fs::read_to_string(gallery.join(name)).unwrap() == desk.read(name);
+        assert!(is_fresh, "{name} is stale; {remedy}");
+    }
+    let evidence = fresh.iter().filter(|name| name.ends_with(".json"));
+    assert!(evidence.map(|name| desk.run(&format!("replay {name}")).exits(0)).count() >= 8);
+}
