@@ -43,7 +43,7 @@ impl Scene<'_> {
         let bodies = &account.story.states[self.step].bodies;
         let radius = match bodies.len() {
             ..=10 => 8.0,
-            ..=40 => 7.0,
+            11..=40 => 7.0,
             _ => 5.0,
         };
         let border = if self.is_last {

@@ -38,7 +38,7 @@ pub(super) fn storyboard(account: &Account<'_>) -> Canvas {
 
     let (columns, most) = match story.record.robots.len() {
         ..=5 => (4, 12),
-        ..=11 => (3, 9),
+        6..=11 => (3, 9),
         _ => (2, 6),
     };
     let steps = chosen_steps(account, most);

@@ -222,10 +222,14 @@ fn the_state_graph_is_whole_or_says_that_it_is_condensed() {
 #[test]
 fn the_gallery_is_fresh_and_replays() {
     let (desk, gallery) = (Desk::new(), repository().join("counterexamples"));
-    desk.shell(&format!("SWARMCHECK=swarmcheck bash '{}/regenerate' .", gallery.display())).exits(0);
+    desk.shell(&format!("SWARMCHECK=swarmcheck bash '{}/regenerate' .", gallery.display()))
+        .exits(0);
     let names = |folder: &Path| -> BTreeSet<String> {
         let entries = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().file_name());
-        entries.map(|name| name.into_string().unwrap()).filter(|name| name != "regenerate").collect()
+        entries
+            .map(|name| name.into_string().unwrap())
+            .filter(|name| name != "regenerate")
+            .collect()
     };
     let (fresh, remedy) = (names(&desk.path(".")), "run counterexamples/regenerate");
     assert_eq!(names(&gallery), fresh, "{remedy}");
