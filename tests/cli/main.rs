@@ -1,8 +1,10 @@
 //! Tests of the `swarmcheck` binary, as its users run it.
 
 mod diff;
+mod check;
 mod docs;
 mod impossible;
+mod replay;
 mod render;
 mod run;
 mod sweep;
