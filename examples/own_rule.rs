@@ -2,7 +2,9 @@
 //!
 //! The model's text gives the setting and the claims, and [`Rule`] gives the algorithm.
 
-use swarmcheck::{Decision, Model, Number, Options, Point, Rule, Scheduler, Start, Verdict, View, check, replay};
+use swarmcheck::{
+    Decision, Model, Number, Options, Point, Rule, Scheduler, Start, Verdict, View, check, replay,
+};
 
 const SETTING: &str = "
     agreement none
@@ -23,7 +25,9 @@ impl Rule for Chase {
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let model = Model::parse(SETTING)?.with_rule(Chase);
     let start = Start::new([Point::new(0, 0), Point::new(1, 0)]);
-    for (scheduler, expected) in [(Scheduler::Centralized, Verdict::Holds), (Scheduler::Fsync, Verdict::Violated)] {
+    for (scheduler, expected) in
+        [(Scheduler::Centralized, Verdict::Holds), (Scheduler::Fsync, Verdict::Violated)]
+    {
         let mut options = Options::default();
         options.scheduler = scheduler;
         let report = check(&model, &start, &options)?;

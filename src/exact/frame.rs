@@ -69,10 +69,30 @@ impl Frame {
         &self,
         origin: &'a Point<N>,
     ) -> impl Fn(&Point<N>) -> Local<N> + use<'a, N> {
-        // A frame along the axes with unit 1 is its own inverse, and the most common.
-        let plain = self.x.y.is_zero() && self.x.x == Rat::ONE;
-        let inverse = if plain { self.clone() } else { self.inverse() };
+        let inverse = self.inverse();
         move |point| Local(inverse.combine(point.minus(origin)))
+    }
+
+    /// Fills `local` with `points` as the robot at `points[robot]` sees them.
+    pub fn localize_all<N: Number>(
+        &self,
+        points: &[Point<N>],
+        robot: usize,
+        local: &mut Vec<Point<N>>,
+    ) {
+        let origin = &points[robot];
+        local.clear();
+        match [&self.x.x, &self.x.y, &self.y.y].map(Rat::to_integer) {
+            [Some(1), Some(0), Some(1)] => {
+                local.extend(points.iter().map(|point| point.minus(origin)))
+            }
+            [Some(1), Some(0), Some(-1)] => {
+                local.extend(
+                    points.iter().map(|p| Point::new(p.x.minus(&origin.x), origin.y.minus(&p.y))),
+                );
+            }
+            _ => local.extend(points.iter().map(self.localizer(origin)).map(|point| point.0)),
+        }
     }
 
     /// The global point that a robot at `origin` means by `local`.

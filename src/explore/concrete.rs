@@ -219,7 +219,7 @@ impl Search<'_> {
                 leg.actors.iter().fold(vec![scene.region.clone()], |shared, &actor| {
                     let after = &leg.after[actor];
                     let decision = (!matches!(leg.hop, Hop::Undefined))
-                        .then(|| (after.next_light(), after.destination().clone()));
+                        .then(|| (after.next_light(), after.destination().minus(&after.at)));
                     let mut outcomes = stage
                         .look_with(actor, robots[actor].frames, false)
                         .unwrap_or_default()

@@ -12,8 +12,8 @@ use super::store::{Interner, StateId, Store};
 use crate::hash::FastMap;
 use crate::lang::{Branches, ClaimKind};
 use crate::world::{
-    Findings, Limit, Merge, Obligation, Prospects, Reduction, Robot, Scene, Stage, Step, Unjudged,
-    World,
+    Findings, Limit, Merge, Obligation, Prospects, Reduction, Robot, Scene, Shelf, Stage, Step,
+    Unjudged, World,
 };
 
 /// Marks a robot that is numbered within its [`Batch`], not yet in the store.
@@ -52,6 +52,7 @@ pub(super) struct Expander<'a> {
     pub obligations: Vec<Obligation>,
     pub merge: Merge,
     max_successors: usize,
+    shelf: Option<Shelf<'a>>,
     scenes: RwLock<FastMap<Box<[u32]>, Arc<Scene>>>,
 }
 
@@ -66,7 +67,14 @@ impl<'a> Expander<'a> {
         let symmetry =
             obligations.iter().fold(world.model.symmetry, |all, one| all.and(one.claim.symmetry));
         let merge = Merge::allowed(symmetry, world.options);
-        Expander { world, obligations, merge, max_successors, scenes: RwLock::default() }
+        Expander {
+            world,
+            obligations,
+            merge,
+            max_successors,
+            shelf: Shelf::of(world),
+            scenes: RwLock::default(),
+        }
     }
 
     pub fn expand(&self, store: &Store, states: Range<StateId>) -> Batch {
@@ -168,7 +176,7 @@ impl<'a> Expander<'a> {
         {
             return scene.clone();
         }
-        let scene = Arc::new(Scene::new(self.world, robots));
+        let scene = Arc::new(Scene::sharing(self.world, robots, self.shelf));
         let options = self.world.options;
         if options.parallel
             && robots.len() >= PARALLEL_LOOKS

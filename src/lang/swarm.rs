@@ -2,9 +2,7 @@
 
 use std::cmp::Ordering;
 
-use smallvec::SmallVec;
-
-use super::compile::{Env, sorted_by};
+use super::compile::{Env, Viewpoint, sorted_by};
 use super::model::Algorithm;
 use super::{Branches, Evaluable, Fault, Light, Model, Predicate, Seen, Sight, Span, View};
 use crate::exact::{Frame, Local, Point, Rat};
@@ -103,17 +101,16 @@ pub(crate) struct Ruling<N> {
 }
 
 impl<N: Evaluable> Swarm<'_, N> {
-    fn localized(&self, looker: usize, frame: &Frame) -> SmallVec<[Point<N>; 8]> {
-        let localize = frame.localizer(&self.at[looker]);
-        self.at.iter().map(|point| localize(point).0).collect()
+    pub fn decide(&self, looker: usize, frame: &Frame) -> Ruling<N> {
+        let slots =
+            if let Algorithm::Written(program) = &self.model.algorithm { program.slots } else { 0 };
+        self.evaluate(Viewpoint::Robot(looker, frame), slots, |env| self.rule(env, looker, frame))
     }
 
-    pub fn decide(&self, looker: usize, frame: &Frame) -> Ruling<N> {
-        let local = self.localized(looker, frame);
-        let mut env = Env::new(self, &local, Some(looker));
+    fn rule(&self, env: &mut Env<'_, N>, looker: usize, frame: &Frame) -> Ruling<N> {
         let ran = match &self.model.algorithm {
-            Algorithm::Written(program) => program.run(&mut env, looker),
-            Algorithm::Native(rule) => N::decide(&**rule, &self.view(&mut env, looker))
+            Algorithm::Written(program) => program.run(env, looker),
+            Algorithm::Native(rule) => N::decide(&**rule, &self.view(env, looker))
                 .filter(|decision| usize::from(decision.light.0) < self.model.lights.len())
                 .map(|decision| {
                     (env.light, env.destination) = (Some(decision.light), Some(decision.to))
@@ -132,7 +129,7 @@ impl<N: Evaluable> Swarm<'_, N> {
 
     /// The view that a rule in Rust is given.
     pub fn view_of(&self, looker: usize, frame: &Frame) -> View<N> {
-        self.view(&mut Env::new(self, &self.localized(looker, frame), Some(looker)), looker)
+        self.evaluate(Viewpoint::Robot(looker, frame), 0, |env| self.view(env, looker))
     }
 
     fn view(&self, env: &mut Env<'_, N>, looker: usize) -> View<N> {
@@ -155,8 +152,7 @@ impl<N: Evaluable> Swarm<'_, N> {
         frame: &Frame,
         view: &Predicate,
     ) -> Result<bool, Fault> {
-        let local = self.localized(looker, frame);
-        view.run(&mut Env::new(self, &local, Some(looker)), looker)
+        self.evaluate(Viewpoint::Robot(looker, frame), view.slots, |env| view.run(env, looker))
     }
 
     /// The value of part of a claim, with `subject` as the robot of its `for`.
@@ -166,9 +162,7 @@ impl<N: Evaluable> Swarm<'_, N> {
         subject: usize,
         insight: &dyn Insight,
     ) -> Result<bool, Fault> {
-        let mut env = Env::new(self, self.at, None);
-        env.insight = Some(insight);
-        predicate.run(&mut env, subject)
+        self.evaluate(Viewpoint::World(insight), predicate.slots, |env| predicate.run(env, subject))
     }
 }
 
@@ -180,9 +174,9 @@ impl Swarm<'_, Rat> {
         subject: usize,
         insight: &dyn Insight,
     ) -> Option<String> {
-        let mut env = Env::new(self, self.at, None);
-        env.insight = Some(insight);
-        let atom = predicate.deciding_part(&mut env, subject)?;
+        let atom = self.evaluate(Viewpoint::World(insight), predicate.slots, |env| {
+            predicate.deciding_part(env, subject)
+        })?;
         let mut robots: Vec<String> = Vec::new();
         for (span, robot) in atom.robots {
             let name = self.model.quote(span);

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{RecvTimeoutError, channel};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use super::family::Placement;
 use super::{Family, Shard};
 use crate::explore::check_if_assumed;
-use crate::world::{Limit, Watch, interrupt};
+use crate::world::{Limit, Memo, Watch, interrupt};
 use crate::{Error, Limits, Model, Options, Report, Start, Verdict};
 
 const TICK: Duration = Duration::from_millis(20);
@@ -72,6 +72,8 @@ pub(super) struct Job<'a> {
     /// Its number in the whole family.
     pub index: u64,
     runner: &'a Runner,
+    /// Its thread's own, so that threads never wait for each other.
+    memo: Arc<Memo>,
     is_cut_off: bool,
 }
 
@@ -88,7 +90,8 @@ impl<'a> Job<'a> {
         options: &Options,
     ) -> Result<Result<Report, &'m str>, Error> {
         // Shrinking can cost more than the search, and few counterexamples are kept.
-        let mut options = Options { parallel: false, shrink: false, ..options.clone() };
+        let memo = Some(self.memo.clone());
+        let mut options = Options { parallel: false, shrink: false, memo, ..options.clone() };
         options.limits.max_time = self.runner.time_left();
         let outcome = check_if_assumed(model, start, &options)
             .map_err(|error| Error::new(format!("from the start \"{start}\": {error}")))?;
@@ -172,13 +175,16 @@ impl Runner {
             .filter_map(|(index, placement)| Some((shard.position(index)?, index, placement)))
             .filter(|(position, ..)| *position >= fresh || again.contains(position));
         let queue = Mutex::new(queue.fuse());
-        let take = || {
+        let take = |memo: &Arc<Memo>| {
             let mut queue = lock(&queue);
             let (position, index, placement) = may_go_on().then(|| queue.next())??;
             let mut progress = lock(&progress);
             progress.pending.insert(position);
             progress.next = progress.next.max(position + 1);
-            Some((position, Job { placement, index, runner: self, is_cut_off: false }))
+            Some((
+                position,
+                Job { placement, index, runner: self, memo: memo.clone(), is_cut_off: false },
+            ))
         };
         // Placements are taken in order and finished, so the first error is always the same one.
         let fail = |index: u64, why: Error| {
@@ -187,7 +193,8 @@ impl Runner {
             *first = first.take().into_iter().chain([(index, why)]).min_by_key(|error| error.0);
         };
         let worker = || {
-            while let Some((position, mut job)) = take() {
+            let memo = Arc::default();
+            while let Some((position, mut job)) = take(&memo) {
                 match work(&mut job) {
                     Err(why) => fail(job.index, why),
                     Ok(sum) if !job.is_cut_off => {

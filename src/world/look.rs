@@ -44,7 +44,7 @@ impl Doubt {
 #[derive(Clone, Debug)]
 pub(crate) struct Outcome {
     pub frames: FrameSet,
-    /// The light and the destination; `None` where the rule is undefined.
+    /// The light, and the vector to the destination; `None` where the rule is undefined.
     pub decision: Option<(Light, Point)>,
     pub region: Region,
     /// The progress that the movers must have made.
@@ -62,6 +62,7 @@ pub(crate) struct Look {
 
 struct Decide<'a> {
     robot: usize,
+    from: &'a Point,
     frame: &'a Frame,
 }
 
@@ -85,7 +86,7 @@ impl Task for Decide<'_> {
         let ruling = swarm.decide(self.robot, self.frame);
         let answer = match ruling.outcome {
             Ok((light, to)) => match to.x.constant().zip(to.y.constant()) {
-                Some((x, y)) => Answer::Decided(light, Point { x, y }),
+                Some((x, y)) => Answer::Decided(light, Point { x, y }.minus(self.from)),
                 None => Answer::Varies,
             },
             Err(Fault::Undefined(..)) => Answer::Undefined,
@@ -103,7 +104,7 @@ impl Task for Decide<'_> {
 impl Stage<'_> {
     /// The look of `robot` with any frame, worked out once per scene.
     pub fn look(&self, robot: usize) -> Result<&Look, Limit> {
-        let look = self.scene.looks[robot].get_or_init(|| {
+        let look = self.scene.looks[self.scene.rank[robot]].get_or_init(|| {
             // Robots that look together must agree on one position, so no cell can be spared.
             let options = self.world.options;
             let prune =
@@ -121,7 +122,8 @@ impl Stage<'_> {
     ) -> Result<Look, Limit> {
         let mut look = Look::default();
         while let Some(index) = frames.iter().next() {
-            let task = Decide { robot, frame: &self.world.frames[index] };
+            let task =
+                Decide { robot, from: &self.scene.at[robot], frame: &self.world.frames[index] };
             let (cells, doubt) = self.decisions(&task).map_err(|fault| self.limit(&fault))?;
             let read_unit = doubt.is_some() || cells.iter().any(|cell| cell.value.read_unit);
             let alike: FrameSet =
@@ -166,9 +168,8 @@ impl Stage<'_> {
     }
 
     pub fn is_idle(&self, robot: usize, outcome: &Outcome) -> bool {
-        (outcome.decision.as_ref()).is_some_and(|(light, to)| {
-            *light == self.scene.lights[robot] && *to == self.scene.at[robot]
-        })
+        (outcome.decision.as_ref())
+            .is_some_and(|(light, to)| *light == self.scene.lights[robot] && to.is_origin())
     }
 
     /// The cells of one frame. Where the destination varies within a cell, samples join it.

@@ -1,11 +1,12 @@
 //! The choices that a check leaves to its user.
 
 use std::fmt;
+use std::sync::Arc;
 
 use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
-use super::Limits;
+use super::{Limits, Memo};
 use crate::Rat;
 
 /// Who may act when.
@@ -71,6 +72,8 @@ pub(crate) enum Reduction {
     SharedFrames,
     /// States with the same positions and lights share their looks.
     SharedLooks,
+    /// The searches of a sweep share their looks.
+    SharedStarts,
     /// A sweep checks one start of each mirror pair, if the claims cannot tell them apart.
     Mirror,
 }
@@ -104,6 +107,8 @@ pub struct Options {
     pub(crate) keep_graph: bool,
     /// Let one search use several threads.
     pub(crate) parallel: bool,
+    /// Looks from earlier searches.
+    pub(crate) memo: Option<Arc<Memo>>,
     /// Shrink each counterexample.
     pub(crate) shrink: bool,
 }
@@ -130,6 +135,7 @@ impl Default for Options {
             coverage: false,
             keep_graph: false,
             parallel: true,
+            memo: None,
             shrink: true,
         }
     }

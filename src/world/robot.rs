@@ -65,8 +65,8 @@ impl Robot {
     }
 
     /// After a look that decided on `light` and `to`.
-    pub fn decided(&self, light: Light, to: &Point, frames: FrameSet) -> Robot {
-        let robot = Robot { frames, ..self.in_phase(Phase::Decided { light, to: to.clone() }) };
+    pub fn decided(&self, light: Light, to: Point, frames: FrameSet) -> Robot {
+        let robot = Robot { frames, ..self.in_phase(Phase::Decided { light, to }) };
         if light == self.light { robot.lit() } else { robot }
     }
 

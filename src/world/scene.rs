@@ -3,7 +3,7 @@
 use std::cell::OnceCell;
 use std::sync::OnceLock;
 
-use super::look::Look;
+use super::memo::{Looks, Shelf};
 use super::{Limit, Phase, Precision, Robot, World};
 use crate::exact::{Bound, Cell, Cells, Interval, Region, Sym, cover, segments_meet};
 use crate::lang::{Evaluable, Fault, Swarm};
@@ -14,17 +14,23 @@ pub(crate) struct Scene {
     /// For a mover, where it set off.
     pub(super) at: Vec<Point>,
     pub(super) lights: Vec<Light>,
-    /// The robots, with the movers last.
+    /// The robots by position and light, whatever their numbers, and then the movers.
     order: Vec<usize>,
     /// The movers and their destinations, in the order of the variables of `region`.
     movers: Vec<(usize, Point)>,
     pub region: Region,
     may_meet: OnceLock<Vec<(usize, usize)>>,
-    pub(super) looks: Box<[OnceLock<Result<Look, Limit>>]>,
+    /// Each robot's place in `order`, and so in `looks`.
+    pub(super) rank: Vec<usize>,
+    pub(super) looks: Looks,
 }
 
 impl Scene {
     pub fn new(world: &World<'_>, robots: &[&Robot]) -> Scene {
+        Scene::sharing(world, robots, None)
+    }
+
+    pub fn sharing(world: &World<'_>, robots: &[&Robot], shelf: Option<Shelf<'_>>) -> Scene {
         let (mut movers, mut stretches) = (Vec::new(), Vec::new());
         for (index, robot) in robots.iter().enumerate() {
             if let Phase::Moving { to, progress } = &robot.phase {
@@ -33,7 +39,17 @@ impl Scene {
             }
         }
         let mut order: Vec<usize> = (0..robots.len()).collect();
-        order.sort_by_key(|index| robots[*index].is_moving());
+        order.sort_by_key(|index| match robots[*index] {
+            robot if robot.is_moving() => Err(()),
+            robot => Ok((&robot.at, robot.light)),
+        });
+        let mut rank = vec![0; robots.len()];
+        order.iter().enumerate().for_each(|(place, robot)| rank[*robot] = place);
+        let in_order = order.iter().map(|index| robots[*index]);
+        let looks = shelf.map_or_else(
+            || robots.iter().map(|_| OnceLock::new()).collect(),
+            |shelf| shelf.looks(in_order),
+        );
         Scene {
             at: robots.iter().map(|robot| robot.at.clone()).collect(),
             lights: robots.iter().map(|robot| robot.light).collect(),
@@ -41,7 +57,8 @@ impl Scene {
             movers,
             region: Region::new(stretches),
             may_meet: OnceLock::new(),
-            looks: robots.iter().map(|_| OnceLock::new()).collect(),
+            rank,
+            looks,
         }
     }
 

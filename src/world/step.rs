@@ -176,7 +176,7 @@ impl<'a> Stepper<'a, '_> {
             let (mut parts, mut idle) = (Vec::new(), FrameSet::default());
             for outcome in self.note_look(index)? {
                 let frames = outcome.frames.and(robot.frames);
-                let Some((light, to)) = outcome.decision.as_ref().filter(|_| !frames.is_empty())
+                let Some((light, way)) = outcome.decision.as_ref().filter(|_| !frames.is_empty())
                 else {
                     if !frames.is_empty() {
                         self.prospects.undefined.get_or_insert((index, frames));
@@ -194,7 +194,7 @@ impl<'a> Stepper<'a, '_> {
                         continue;
                     }
                 }
-                let next = robot.decided(*light, to, frames);
+                let next = robot.decided(*light, robot.at.plus(way), frames);
                 match scheduler {
                     Scheduler::Fsync | Scheduler::Ssync => {
                         parts.push(Part { robot: next.lit().started(), region: None })

@@ -7,14 +7,22 @@ use crate::run::{Desk, repository, run};
 const SMALL: &str = "--robots '0,0 0,1 1,0' --pattern '0,0 0,1 2,0'";
 
 fn property<'a>(report: &'a Value, name: &str) -> &'a Value {
-    report["properties"].as_array().unwrap().iter().find(|property| property["name"] == name).unwrap()
+    report["properties"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .find(|property| property["name"] == name)
+        .unwrap()
 }
 
 #[test]
 fn every_built_in_expectation_is_met() {
     let output = run("test").exits(0).prints(" passed, 0 failed");
     assert_eq!(output.stderr, "");
-    assert_eq!(output.stdout.lines().filter(|line| line.starts_with("ok      rendezvous/")).count(), 60);
+    assert_eq!(
+        output.stdout.lines().filter(|line| line.starts_with("ok      rendezvous/")).count(),
+        60
+    );
     for mutant in std::fs::read_dir(repository().join("models/mutants")).unwrap() {
         let name = format!("mutants/{}:", mutant.unwrap().path().file_stem().unwrap().display());
         assert!(output.stdout.contains(&name), "{name} has no expectation");
@@ -24,7 +32,8 @@ fn every_built_in_expectation_is_met() {
 #[test]
 fn the_main_job_holds_with_a_pinned_number_of_states() {
     let main = "--property no_collision --property leader_elected --property pattern_formed";
-    for (model, states, moves, colours) in [("apf-one-axis", 155, 9, 5), ("apf-two-axis", 0, 7, 3)] {
+    for (model, states, moves, colours) in [("apf-one-axis", 155, 9, 5), ("apf-two-axis", 0, 7, 3)]
+    {
         let report = run(&format!("check {model} {SMALL} {main} --json --strict")).exits(0).json();
         assert_eq!((&report["format"], &report["verdict"]), (&json!(1), &json!("holds")));
         assert_eq!((&report["states"], &report["most_moves"]), (&json!(states), &json!(moves)));
@@ -36,14 +45,21 @@ fn the_main_job_holds_with_a_pinned_number_of_states() {
 #[test]
 fn the_printed_pseudocode_collides() {
     let check = format!("check apf-one-axis-printed {SMALL} --units 1 --property no_collision");
-    run(&check).exits(1).prints("1. robot ").prints("and sees").prints("[apf-one-axis:").prints("collide at");
+    run(&check)
+        .exits(1)
+        .prints("1. robot ")
+        .prints("and sees")
+        .prints("[apf-one-axis:")
+        .prints("collide at");
     let report = run(&format!("{check} --json")).json();
     assert_eq!(property(&report, "no_collision")["trace"]["kind"], "collision");
 }
 
 #[test]
 fn two_robots_loop_for_every_pattern() {
-    for (robots, pattern) in [("0,0 1,1", "block"), ("0,0 1,0", "row"), ("0,0 2,1", "parabola"), ("0,0 1,0", "0,0 3,2")] {
+    for (robots, pattern) in
+        [("0,0 1,1", "block"), ("0,0 1,0", "row"), ("0,0 2,1", "parabola"), ("0,0 1,0", "0,0 3,2")]
+    {
         for model in ["apf-one-axis", "apf-two-axis"] {
             let check = format!("check {model} --robots '{robots}' --pattern '{pattern}' --json");
             run(&check).refuses("`enough_robots`");
@@ -63,7 +79,10 @@ fn an_unsolvable_start_is_refused_and_never_passes() {
 #[test]
 fn a_sampled_run_names_the_line_and_fails_only_when_strict() {
     let check = "check apf-one-axis --robots '0,-1 0,1 1,-3 1,3 2,1'";
-    run(check).exits(0).prints("Why sampled: apf-one-axis:").prints("how far a moving robot has got");
+    run(check)
+        .exits(0)
+        .prints("Why sampled: apf-one-axis:")
+        .prints("how far a moving robot has got");
     run(&format!("{check} --strict")).exits(3);
 }
 
@@ -71,11 +90,17 @@ fn a_sampled_run_names_the_line_and_fails_only_when_strict() {
 fn each_limit_gives_unknown_and_names_its_flag() {
     let desk = Desk::new();
     desk.write("drift.swarm", "agreement two-axis\nrule { if all(r.x > 0 for r in seen) { move (-unit, 0) } }\nalways p: not collision");
-    desk.write("halve.swarm", "agreement two-axis\nrule { move the(seen) / 3 }\nalways p: all(r.x < 9 for r in robots)");
+    desk.write(
+        "halve.swarm",
+        "agreement two-axis\nrule { move the(seen) / 3 }\nalways p: all(r.x < 9 for r in robots)",
+    );
     let drift = "check drift.swarm --robots '0,0 1,0'";
     desk.run(drift).exits(3).prints("--max-depth 1200").prints("distances were growing");
     desk.run(&format!("{drift} --max-states 50")).exits(3).prints("--max-states 50");
-    desk.run("check halve.swarm --robots '0,0 1,0' --scheduler fsync").exits(3).prints("--max-digits 100").prints("finer");
+    desk.run("check halve.swarm --robots '0,0 1,0' --scheduler fsync")
+        .exits(3)
+        .prints("--max-digits 100")
+        .prints("finer");
     let endless = format!("{drift} --max-depth 999999999 --max-states 999999999");
     desk.run(&format!("{endless} --max-time 50ms")).exits(3).prints("--max-time");
     desk.run(&format!("{endless} --max-memory 1M")).exits(3).prints("--max-memory");
@@ -101,14 +126,23 @@ fn coverage_lists_the_branches_that_never_fired() {
 fn bad_input_gets_one_clear_message() {
     let cases = [
         ("check apf-one-axis --robots '0,0 0,0 1,0'", "the point (0, 0) twice"),
-        ("check apf-one-axis --robots '0,0 0,1 1,0' --pattern '0,0 1,1 1,1'", "the pattern has the point (1, 1) twice"),
-        ("check apf-one-axis --robots '0,0 0,1 1,0' --pattern '0,0 1,1'", "2 points but there are 3 robots"),
+        (
+            "check apf-one-axis --robots '0,0 0,1 1,0' --pattern '0,0 1,1 1,1'",
+            "the pattern has the point (1, 1) twice",
+        ),
+        (
+            "check apf-one-axis --robots '0,0 0,1 1,0' --pattern '0,0 1,1'",
+            "2 points but there are 3 robots",
+        ),
         ("check apf-one-axis --robots '0,0 0,1 1,0' --pattern blok", "did you mean `block`?"),
         ("check apf-one-axis --robots '0,0:leeder 0,1 1,0'", "did you mean `leader`?"),
         ("check apf-one-axes --robots 0,0", "did you mean `apf-one-axis`?"),
         ("check missing.swarm --robots 0,0", "missing.swarm"),
         ("check parts/apf-stage-2 --robots 0,0", "has no `rule`"),
-        ("check apf-one-axis --robots '0,0 0,1 1,0' --property no_colision", "did you mean `no_collision`?"),
+        (
+            "check apf-one-axis --robots '0,0 0,1 1,0' --property no_colision",
+            "did you mean `no_collision`?",
+        ),
         ("check apf-one-axis --robots '0,0 0,1 1,0' --units 0", "positive"),
         ("check apf-one-axis --robots '0,0 0,1 1,0' --scheduler asinc", "did you mean `async`?"),
         ("check apf-one-axis --robots '0,0 0,1 1,0' --movement non-rigid", "needs --delta"),
@@ -127,7 +161,10 @@ fn bad_input_gets_one_clear_message() {
 fn models_use_files_beside_them_in_any_encoding() {
     let desk = Desk::new();
     let library = "\u{feff}# größe\r\nfn step() { move (−unit, 0) }\r\n";
-    desk.write("lib/steps.swarm", library.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>());
+    desk.write(
+        "lib/steps.swarm",
+        library.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>(),
+    );
     desk.write("lib/base.swarm", "use \"steps\"\rrule { step() }\ralways apart: not collision");
     desk.write("mine.swarm", "extends \"lib/base.swarm\"\nagreement two-axis");
     desk.run("check mine.swarm --robots '-1,0 1,0' --out out").exits(1).prints("lib/steps.swarm:2");
@@ -151,7 +188,8 @@ fn a_printed_model_checks_like_the_built_in_one() {
 #[test]
 fn a_users_file_is_never_overwritten() {
     let desk = Desk::new();
-    let check = format!("check apf-one-axis-printed {SMALL} --units 1 --property no_collision --out out");
+    let check =
+        format!("check apf-one-axis-printed {SMALL} --units 1 --property no_collision --out out");
     desk.run(&check).exits(1);
     desk.run(&check).exits(1);
     desk.write("out/no_collision.svg", "my own drawing");
@@ -162,8 +200,12 @@ fn a_users_file_is_never_overwritten() {
 #[test]
 fn an_expectation_that_is_not_met_fails_the_test() {
     let desk = Desk::new();
-    let line = |text: &str| desk.write("m.swarm", format!("extends \"apf-one-axis\"\nexpect {text}")).run("test");
-    line("violated: robots \"0,0 0,1 1,0\"").exits(1).prints("FAILED  m.swarm:2  async  violated, but found holds");
+    let line = |text: &str| {
+        desk.write("m.swarm", format!("extends \"apf-one-axis\"\nexpect {text}")).run("test")
+    };
+    line("violated: robots \"0,0 0,1 1,0\"")
+        .exits(1)
+        .prints("FAILED  m.swarm:2  async  violated, but found holds");
     line("holds: robots \"0,0 0,1 1,0\" property lemma_2").exits(1).prints("found vacuous");
     line("holds: robots \"0,0 0,1\"").exits(1).prints("breaks `enough_robots`");
     line("holds: robot \"0,0\"").refuses("did you mean `robots`?");
@@ -176,19 +218,40 @@ fn simulate_prints_a_seed_that_repeats_it_and_never_says_holds() {
     let simulate = format!("simulate apf-one-axis {SMALL} --runs 5");
     let first = run(&format!("{simulate} --json")).exits(0);
     assert_eq!(first.json()["verdict"], "sampled");
-    assert_eq!(run(&format!("{simulate} --json --seed {}", first.json()["seed"])).stdout, first.stdout);
+    assert_eq!(
+        run(&format!("{simulate} --json --seed {}", first.json()["seed"])).stdout,
+        first.stdout
+    );
     assert!(!run(&simulate).prints("--seed").stdout.contains("holds"));
 
     let desk = Desk::new();
-    desk.run("simulate rendezvous/to-other --robots '0,0 1,0' --scheduler fsync --seed 1 --out out").exits(1);
+    desk.run(
+        "simulate rendezvous/to-other --robots '0,0 1,0' --scheduler fsync --seed 1 --out out",
+    )
+    .exits(1);
     desk.run("replay out/rendezvous.json").exits(0);
 }
 
 #[test]
 fn help_completions_and_the_man_page_cover_every_command() {
-    let (help, script, page) = (run("--help").exits(0), run("completions bash").exits(0), run("man").exits(0));
-    for command in ["check", "sweep", "merge", "test", "diff", "simulate", "impossible", "replay", "render", "models"] {
-        assert!([&help, &script, &page].iter().all(|output| output.stdout.contains(command)), "{command}");
+    let (help, script, page) =
+        (run("--help").exits(0), run("completions bash").exits(0), run("man").exits(0));
+    for command in [
+        "check",
+        "sweep",
+        "merge",
+        "test",
+        "diff",
+        "simulate",
+        "impossible",
+        "replay",
+        "render",
+        "models",
+    ] {
+        assert!(
+            [&help, &script, &page].iter().all(|output| output.stdout.contains(command)),
+            "{command}"
+        );
         run(&format!("{command} --help")).exits(0).prints("Example");
     }
     run("man check").exits(0).prints("robots");

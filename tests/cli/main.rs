@@ -4,7 +4,7 @@ mod diff;
 mod check;
 mod docs;
 mod impossible;
-mod replay;
 mod render;
+mod replay;
 mod run;
 mod sweep;

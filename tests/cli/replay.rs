@@ -6,7 +6,13 @@ use crate::run::{Desk, Output, repository, run};
 
 fn trace_of(arguments: &str) -> Value {
     let report = run(&format!("check {arguments} --json")).exits(1).json();
-    report["properties"].as_array().unwrap().iter().find_map(|property| property.get("trace")).unwrap().clone()
+    report["properties"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .find_map(|property| property.get("trace"))
+        .unwrap()
+        .clone()
 }
 
 fn replay(trace: &Value) -> Output {
@@ -86,22 +92,31 @@ fn a_loop_must_close_be_fair_and_be_able_to_repeat() {
     replay(&trace).exits(0).prints("scaled by 1/4");
     replay(&changed(&trace, "/loop/start", json!(1))).exits(1).prints("map does not take");
     replay(&changed(&trace, "/loop/start", json!(99))).exits(1);
-    replay(&changed(&trace, "/loop/map/shift", json!(["5", "5"]))).exits(1).prints("map does not take");
+    replay(&changed(&trace, "/loop/map/shift", json!(["5", "5"])))
+        .exits(1)
+        .prints("map does not take");
 
     let one_robot = changed(&trace, "/events", events(&trace)[..3].into());
     let halving = json!({ "x": ["1/2", "0"], "y": ["0", "1/2"], "shift": ["1/2", "0"] });
     replay(&changed(&one_robot, "/loop/map", halving)).exits(1).prints("unfair");
 
-    let rule = |condition| format!("use \"parts/rendezvous\"\nrule {{ if {condition} {{ go_halfway() }} else {{ go_to_other() }} }}");
+    let rule = |condition| {
+        format!(
+            "use \"parts/rendezvous\"\nrule {{ if {condition} {{ go_halfway() }} else {{ go_to_other() }} }}"
+        )
+    };
     replay(&changed(&trace, "/sources/0/text", rule("true").into())).exits(0);
     for condition in ["dist2(me, other()) > 1/99", "dist2(me, other()) > unit * unit / 99"] {
-        replay(&changed(&trace, "/sources/0/text", rule(condition).into())).exits(1).prints("need not repeat");
+        replay(&changed(&trace, "/sources/0/text", rule(condition).into()))
+            .exits(1)
+            .prints("need not repeat");
     }
 }
 
 #[test]
 fn a_stuck_trace_must_end_at_rest_and_miss_its_goal() {
-    let trace = trace_of("mutants/no-second-condition --robots '0,0 0,1 1,0' --property leader_elected");
+    let trace =
+        trace_of("mutants/no-second-condition --robots '0,0 0,1 1,0' --property leader_elected");
     assert_eq!(trace["kind"], "stuck");
     replay(&trace).exits(0);
     replay(&changed(&trace, "/events", json!([]))).exits(1).prints("still has something to do");
@@ -113,7 +128,9 @@ fn a_stuck_trace_must_end_at_rest_and_miss_its_goal() {
 fn a_file_that_is_no_trace_is_bad_input() {
     let (desk, text) = (Desk::new(), collision().to_string());
     desk.write("cut.json", &text.as_bytes()[..300]).run("replay cut.json").refuses("cut off");
-    desk.write("new.json", text.replace("\"format\":1", "\"format\":2")).run("replay new.json").refuses("newer");
+    desk.write("new.json", text.replace("\"format\":1", "\"format\":2"))
+        .run("replay new.json")
+        .refuses("newer");
     desk.write("other.json", "{\"format\": 1}").run("replay other.json").refuses("missing field");
     desk.run("replay absent.json").refuses("absent.json");
 }
@@ -121,7 +138,10 @@ fn a_file_that_is_no_trace_is_bad_input() {
 /// These were written by earlier releases and are never regenerated.
 #[test]
 fn stored_traces_and_certificates_still_replay() {
-    let stored: Vec<_> = std::fs::read_dir(repository().join("tests/stored")).unwrap().map(|entry| entry.unwrap().path()).collect();
+    let stored: Vec<_> = std::fs::read_dir(repository().join("tests/stored"))
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .collect();
     let files: Vec<_> = stored.iter().filter(|path| path.is_file()).collect();
     assert!(files.len() >= 4);
     for file in files {

@@ -124,6 +124,20 @@ fn random_executions_never_break_a_claim_that_holds() {
 }
 
 #[test]
+fn looks_shared_between_starts_change_no_report() {
+    for case in (5000..5000 + cases(24)).map(|seed| Case::new(seed.into())) {
+        let sharing = Options { memo: Some(std::sync::Arc::default()), ..case.options.clone() };
+        let points = case.start.positions();
+        let shifted = points.iter().rev().map(|at| at.plus(&Point::new(3, -1))).collect();
+        let stepped = [&[points[0].plus(&Point::new(-7, 0))], &points[1..]].concat();
+        for start in [points, shifted, stepped].map(Start::new) {
+            let report = |options| check(&case.model, &start, options).unwrap().to_json();
+            assert_eq!(report(&sharing), report(&case.options), "{case}\nfrom {start}");
+        }
+    }
+}
+
+#[test]
 fn every_thread_count_gives_the_same_report() {
     let eager = Options { disabled: vec![Reduction::LazyFrames], ..Options::default() };
     let crowd = Start::new((0..24).map(|i| Point::new(i, i * i % 7)));

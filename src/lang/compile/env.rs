@@ -8,7 +8,7 @@ use super::super::ir::Slot;
 use super::super::{FrameSet, Insight, Light, Multiplicity, Span, Swarm};
 use super::explain::Blame;
 use super::values::Value;
-use super::{Code, Evaluable};
+use super::{Code, Evaluable, Viewpoint};
 use crate::exact::{Number, Point, strictly_between};
 
 /// The loop steps that one evaluation may take.
@@ -98,10 +98,10 @@ pub(crate) struct Env<'a, N: Number> {
     pub at: Cow<'a, [Point<N>]>,
     turns: Vec<Turn<N>>,
     /// Who is visible, found out only when it matters.
-    visible: SmallVec<[Option<bool>; 16]>,
+    visible: &'a mut [Option<bool>],
     /// Variables that hold a robot, a light or a truth value.
-    pub ids: SmallVec<[u32; 24]>,
-    values: SmallVec<[Value<N>; 4]>,
+    pub ids: &'a mut [u32],
+    values: &'a mut [Value<N>],
     steps: u32,
     whole: Span,
     pub fault: Option<Fault>,
@@ -115,19 +115,30 @@ pub(crate) struct Env<'a, N: Number> {
 }
 
 impl<'a, N: Evaluable> Env<'a, N> {
-    /// With `me`, the positions must have that robot at the origin.
+    /// For a robot, the positions must have that robot at the origin.
     #[inline]
-    pub fn new(swarm: &'a Swarm<'a, N>, base: &'a [Point<N>], me: Option<usize>) -> Self {
+    pub(super) fn new(
+        swarm: &'a Swarm<'a, N>,
+        base: &'a [Point<N>],
+        viewpoint: Viewpoint<'a>,
+        visible: &'a mut [Option<bool>],
+        ids: &'a mut [u32],
+        values: &'a mut [Value<N>],
+    ) -> Self {
+        let (me, insight) = match viewpoint {
+            Viewpoint::Robot(robot, _) => (Some(robot), None),
+            Viewpoint::World(insight) => (None, Some(insight)),
+        };
         Env {
             swarm,
-            insight: None,
+            insight,
             me,
             base,
             at: Cow::Borrowed(base),
             turns: Vec::new(),
-            visible: SmallVec::from_elem(None, base.len()),
-            ids: SmallVec::new(),
-            values: SmallVec::new(),
+            visible,
+            ids,
+            values,
             steps: 0,
             whole: Span::default(),
             fault: None,
@@ -140,8 +151,8 @@ impl<'a, N: Evaluable> Env<'a, N> {
         }
     }
 
-    pub(super) fn prepare(&mut self, slots: usize, subject: usize, whole: Span) {
-        self.ids = SmallVec::from_elem(subject as u32, slots);
+    pub(super) fn prepare(&mut self, subject: usize, whole: Span) {
+        self.ids[0] = subject as u32;
         self.whole = whole;
     }
 
@@ -154,12 +165,7 @@ impl<'a, N: Evaluable> Env<'a, N> {
     pub(super) fn set(&mut self, slot: Slot, value: Value<N>) {
         match value {
             Value::Id(id) => self.ids[slot] = id,
-            _ => {
-                if self.values.len() <= slot {
-                    self.values.resize(self.ids.len(), Value::Id(0));
-                }
-                self.values[slot] = value;
-            }
+            _ => self.values[slot] = value,
         }
     }
 
@@ -234,14 +240,16 @@ impl<'a, N: Evaluable> Env<'a, N> {
     /// either way, and a sight line that never matters then never cuts a move into cells.
     #[inline]
     pub fn is_visible(&mut self, robot: usize) -> bool {
+        let Some(me) = self.me.filter(|me| *me != robot) else { return true };
         if let Some(known) = self.visible[robot] {
             return known;
         }
-        let visible = self.me.is_none_or(|me| robot == me || !self.is_hidden(me, robot));
+        let visible = !self.is_hidden(me, robot);
         self.visible[robot] = Some(visible);
         visible
     }
 
+    #[inline(never)]
     fn is_hidden(&self, me: usize, robot: usize) -> bool {
         let (sight, lights, target) = (self.swarm.sight, self.swarm.lights, &self.base[robot]);
         let blocks = |other: &usize| {

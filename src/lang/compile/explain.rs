@@ -31,7 +31,7 @@ impl Predicate {
         env: &mut Env<'_, Rat>,
         subject: usize,
     ) -> Option<Atom> {
-        env.prepare(self.slots, subject, self.node.span);
+        env.prepare(subject, self.node.span);
         env.blame = Some(Box::default());
         Compiler { explains: true }.code::<Rat, bool>(&self.node)(env);
         env.blame.take()?.last

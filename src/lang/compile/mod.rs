@@ -9,6 +9,7 @@ mod explain;
 mod geometry;
 mod operand;
 mod query;
+mod scratch;
 mod values;
 
 use super::Span;
@@ -18,6 +19,8 @@ use super::{Decision, View};
 use crate::exact::{Number, Point, Rat, Sym};
 pub(crate) use env::{Branches, Fault};
 pub(super) use env::{Env, Turn};
+use scratch::Pool;
+pub(super) use scratch::Viewpoint;
 pub(super) use values::sorted_by;
 use values::{Datum, Id, List, Value};
 
@@ -29,7 +32,7 @@ pub(crate) struct Program<T> {
     exact: Code<Rat, T>,
     symbolic: Code<Sym, T>,
     /// How many variables it keeps at once.
-    slots: usize,
+    pub(super) slots: usize,
 }
 
 pub(crate) type Predicate = Program<bool>;
@@ -38,6 +41,7 @@ pub(crate) type Predicate = Program<bool>;
 pub(crate) trait Evaluable: Number {
     fn code<T>(program: &Program<T>) -> &Code<Self, T>;
     fn decide(rule: &dyn AnyRule, view: &View<Self>) -> Option<Decision<Self>>;
+    fn pool() -> &'static Pool<Self>;
 }
 
 impl Evaluable for Rat {
@@ -48,6 +52,10 @@ impl Evaluable for Rat {
     fn decide(rule: &dyn AnyRule, view: &View<Rat>) -> Option<Decision<Rat>> {
         rule.exact(view)
     }
+
+    fn pool() -> &'static Pool<Rat> {
+        &scratch::EXACT
+    }
 }
 
 impl Evaluable for Sym {
@@ -57,6 +65,10 @@ impl Evaluable for Sym {
 
     fn decide(rule: &dyn AnyRule, view: &View<Sym>) -> Option<Decision<Sym>> {
         rule.symbolic(view)
+    }
+
+    fn pool() -> &'static Pool<Sym> {
+        &scratch::SYMBOLIC
     }
 }
 
@@ -91,7 +103,7 @@ impl<T> Program<T> {
         env: &mut Env<'_, N>,
         subject: usize,
     ) -> Result<T, Fault> {
-        env.prepare(self.slots, subject, self.node.span);
+        env.prepare(subject, self.node.span);
         let value = N::code(self)(env);
         env.fault.take().map_or(Ok(value), Err)
     }

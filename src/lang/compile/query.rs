@@ -26,14 +26,15 @@ enum Source<N: Evaluable> {
     List(Code<N, List<N>>),
 }
 
-enum Step<N: Evaluable> {
-    For(Slot, Source<N>),
-    /// Goes on when the condition has this value.
-    Only(Code<N, bool>, bool),
+/// One `for`, with the conditions that follow it and the value that each must have.
+struct Level<N: Evaluable> {
+    slot: Slot,
+    source: Source<N>,
+    conditions: Vec<(Code<N, bool>, bool)>,
 }
 
 struct Loop<N: Evaluable> {
-    steps: Vec<Step<N>>,
+    levels: Vec<Level<N>>,
 }
 
 impl<N: Evaluable> Loop<N> {
@@ -42,7 +43,7 @@ impl<N: Evaluable> Loop<N> {
     fn run(&self, env: &mut Env<'_, N>, mut visit: impl FnMut(&mut Env<'_, N>) -> bool) -> bool {
         let mut undefined = None;
         let stopped = env.fault.is_none() && self.walk(0, env, &mut undefined, &mut visit);
-        if !stopped && env.fault.is_none() {
+        if undefined.is_some() && !stopped && env.fault.is_none() {
             env.fault = undefined;
         }
         stopped
@@ -50,37 +51,47 @@ impl<N: Evaluable> Loop<N> {
 
     fn walk(
         &self,
-        mut level: usize,
+        depth: usize,
         env: &mut Env<'_, N>,
         undefined: &mut Option<Fault>,
-        visit: &mut impl FnMut(&mut Env<'_, N>) -> bool,
+        visit: &mut dyn FnMut(&mut Env<'_, N>) -> bool,
     ) -> bool {
-        let (slot, source) = loop {
-            match self.steps.get(level) {
-                None => return self.all_visible(level, env) && (visit(env) || env.fault.is_some()),
-                Some(Step::For(slot, source)) => break (*slot, source),
-                Some(Step::Only(condition, wanted)) => {
-                    let passes = condition(env) == *wanted;
-                    if env.fault.is_some() {
-                        return self.set_aside(level, env, undefined);
-                    } else if !passes {
-                        return false;
-                    }
-                    level += 1;
+        let Level { slot, source, conditions } = &self.levels[depth];
+        let mut try_item = |env: &mut Env<'_, N>| {
+            for (condition, wanted) in conditions {
+                let passes = condition(env) == *wanted;
+                if env.fault.is_some() {
+                    return self.set_aside(depth + 1, env, undefined);
+                } else if !passes {
+                    return false;
                 }
             }
+            if depth + 1 < self.levels.len() {
+                return self.walk(depth + 1, env, undefined, visit);
+            }
+            self.all_visible(depth + 1, env) && (visit(env) || env.fault.is_some())
         };
         let mut next = |env: &mut Env<'_, N>, item: Value<N>| {
-            env.set(slot, item);
-            !env.spend(1) || self.walk(level + 1, env, undefined, visit)
+            env.set(*slot, item);
+            !env.spend(1) || try_item(env)
         };
         match source {
-            Source::Robots { with_me, hide_first, only } => env.swarm.order.iter().any(|&robot| {
-                only.is_none_or(|light| env.swarm.lights[robot] == light)
-                    && (*with_me || env.me != Some(robot))
-                    && (!hide_first || env.is_visible(robot))
-                    && next(env, Value::Id(robot as u32))
-            }),
+            Source::Robots { with_me, hide_first, only } => {
+                let (swarm, skipped) = (env.swarm, env.me.filter(|_| !with_me));
+                if !env.spend(swarm.order.len()) {
+                    return true;
+                }
+                let mut robots = swarm.order.iter().copied();
+                robots.any(|robot| {
+                    only.is_none_or(|light| swarm.lights[robot] == light)
+                        && skipped != Some(robot)
+                        && (!hide_first || env.is_visible(robot))
+                        && {
+                            env.ids[*slot] = robot as u32;
+                            try_item(env)
+                        }
+                })
+            }
             Source::Pattern => {
                 env.swarm.pattern.iter().any(|point| next(env, Value::Point(point.lift())))
             }
@@ -90,34 +101,40 @@ impl<N: Evaluable> Loop<N> {
                 }
                 _ => {
                     env.undefined::<()>(*span, "the ends of a range must be whole numbers");
-                    self.set_aside(level, env, undefined)
+                    self.set_aside(depth, env, undefined)
                 }
             },
             Source::List(list) => match list(env) {
-                _ if env.fault.is_some() => self.set_aside(level, env, undefined),
+                _ if env.fault.is_some() => self.set_aside(depth, env, undefined),
                 list => list.0.iter().any(|item| next(env, item.clone())),
             },
         }
     }
 
-    /// Whether the robots bound before `level` are all in the view.
+    /// Whether the robots of the first `bound` levels are all in the view.
     #[inline]
-    fn all_visible(&self, level: usize, env: &mut Env<'_, N>) -> bool {
-        self.steps[..level].iter().all(|step| match step {
-            Step::For(slot, Source::Robots { .. }) => env.is_visible(env.ids[*slot] as usize),
-            _ => true,
+    fn all_visible(&self, bound: usize, env: &mut Env<'_, N>) -> bool {
+        self.levels[..bound].iter().all(|level| {
+            !matches!(level.source, Source::Robots { .. })
+                || env.is_visible(env.ids[level.slot] as usize)
         })
     }
 
     /// Keeps an undefined item for later, or forgets it if it concerns a hidden robot. Returns
     /// true for any other fault, which ends the loop.
     #[cold]
-    fn set_aside(&self, level: usize, env: &mut Env<'_, N>, undefined: &mut Option<Fault>) -> bool {
+    fn set_aside(&self, bound: usize, env: &mut Env<'_, N>, undefined: &mut Option<Fault>) -> bool {
         let fault = env.fault.take_if(|fault| matches!(fault, Fault::Undefined(..)));
-        if fault.is_some() && undefined.is_none() && self.all_visible(level, env) {
+        if fault.is_some() && undefined.is_none() && self.all_visible(bound, env) {
             *undefined = fault;
         }
         env.fault.is_some()
+    }
+
+    fn add_condition(&mut self, condition: Code<N, bool>, wanted: bool) {
+        if let Some(level) = self.levels.last_mut() {
+            level.conditions.push((condition, wanted));
+        }
     }
 }
 
@@ -146,10 +163,14 @@ impl Compiler {
             }
             _ => Source::List(self.code(node)),
         };
-        let mut all = Loop { steps: Vec::new() };
+        let mut all = Loop { levels: Vec::new() };
         for clause in &query.clauses {
             match clause {
-                Clause::For(slot, list) => all.steps.push(Step::For(*slot, source(list))),
+                Clause::For(slot, list) => all.levels.push(Level {
+                    slot: *slot,
+                    source: source(list),
+                    conditions: Vec::new(),
+                }),
                 Clause::If(condition) => self.require(&mut all, condition),
             }
         }
@@ -158,16 +179,16 @@ impl Compiler {
 
     /// Adds a condition. A leading test of the last robot's light moves into that robot's loop.
     fn require<N: Evaluable>(self, all: &mut Loop<N>, condition: &Node) {
-        match (&condition.op, all.steps.last_mut(), light_test(condition)) {
+        match (&condition.op, all.levels.last_mut(), light_test(condition)) {
             (Op::And(parts), ..) => parts.iter().for_each(|part| self.require(all, part)),
             (
                 _,
-                Some(Step::For(slot, Source::Robots { only: only @ None, .. })),
+                Some(Level { slot, source: Source::Robots { only: only @ None, .. }, conditions }),
                 Some((tested, light)),
-            ) if tested == *slot => {
+            ) if tested == *slot && conditions.is_empty() => {
                 *only = Some(light);
             }
-            _ => all.steps.push(Step::Only(self.code(condition), true)),
+            _ => all.add_condition(self.code(condition), true),
         }
     }
 
@@ -177,9 +198,9 @@ impl Compiler {
         match (wanted, self.explains) {
             (true, false) => self.require(&mut witnesses, &query.item),
             (true, true) => {
-                witnesses.steps.push(Step::Only(explain::candidate(self.code(&query.item)), true))
+                witnesses.add_condition(explain::candidate(self.code(&query.item)), true)
             }
-            (false, _) => witnesses.steps.push(Step::Only(self.code(&query.item), false)),
+            (false, _) => witnesses.add_condition(self.code(&query.item), false),
         }
         Box::new(move |env| witnesses.run(env, |_| true) == wanted)
     }

@@ -1,0 +1,62 @@
+//! The buffers of an evaluation, kept from one to the next so that a look allocates nothing.
+
+use std::cell::RefCell;
+use std::thread::LocalKey;
+
+use super::super::{Insight, Swarm};
+use super::values::Value;
+use super::{Env, Evaluable};
+use crate::exact::{Frame, Point, Rat, Sym};
+
+#[derive(Default)]
+pub(crate) struct Scratch<N> {
+    local: Vec<Point<N>>,
+    visible: Vec<Option<bool>>,
+    /// Variables are written before they are read, so these two are never cleared.
+    ids: Vec<u32>,
+    values: Vec<Value<N>>,
+}
+
+/// Several, since a claim may run the rule. Boxed, since they are taken out and put back often.
+pub(crate) type Pool<N> = LocalKey<RefCell<Vec<Box<Scratch<N>>>>>;
+
+thread_local! {
+    #[expect(clippy::vec_box)]
+    pub(super) static EXACT: RefCell<Vec<Box<Scratch<Rat>>>> = const { RefCell::new(Vec::new()) };
+    #[expect(clippy::vec_box)]
+    pub(super) static SYMBOLIC: RefCell<Vec<Box<Scratch<Sym>>>> = const { RefCell::new(Vec::new()) };
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Viewpoint<'a> {
+    Robot(usize, &'a Frame),
+    World(&'a dyn Insight),
+}
+
+impl<N: Evaluable> Swarm<'_, N> {
+    /// Runs `body` with room for `slots` variables, from `viewpoint`.
+    #[inline]
+    pub(in crate::lang) fn evaluate<T>(
+        &self,
+        viewpoint: Viewpoint<'_>,
+        slots: usize,
+        body: impl FnOnce(&mut Env<'_, N>) -> T,
+    ) -> T {
+        let mut scratch = N::pool().with_borrow_mut(Vec::pop).unwrap_or_default();
+        let Scratch { local, visible, ids, values } = &mut *scratch;
+        if ids.len() < slots {
+            ids.resize(slots, 0);
+            values.resize(slots, Value::Id(0));
+        }
+        let mut base = self.at;
+        if let Viewpoint::Robot(robot, frame) = viewpoint {
+            frame.localize_all(self.at, robot, local);
+            base = local;
+            visible.clear();
+            visible.resize(base.len(), None);
+        }
+        let value = body(&mut Env::new(self, base, viewpoint, visible, ids, values));
+        N::pool().with_borrow_mut(|pool| pool.push(scratch));
+        value
+    }
+}

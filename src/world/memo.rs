@@ -1,0 +1,126 @@
+//! Looks that are shared between the searches of a sweep.
+//!
+//! Many starts pass through the same scenes, up to a translation and the robots' numbers. A view
+//! shows neither, and a [`Look`] names neither, so it can serve for all of them.
+
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+use smallvec::SmallVec;
+
+use super::look::Look;
+use super::{Limit, Phase, Precision, Reduction, Robot, Scheduler, World};
+use crate::exact::{Bound, Frame};
+use crate::hash::FastMap;
+use crate::{Light, Point};
+
+/// The looks of a scene's robots, in the scene's order.
+pub(super) type Looks = Arc<[OnceLock<Result<Look, Limit>>]>;
+
+/// A generation holds about this many looks, and two are kept.
+const GENERATION: usize = 30_000;
+
+/// A bounded store of looks. The models that it is used with must outlive it.
+#[derive(Default)]
+pub(crate) struct Memo(Mutex<Generations>);
+
+#[derive(Default)]
+struct Generations {
+    settings: Vec<Setting>,
+    young: FastMap<Key, Looks>,
+    young_looks: usize,
+    old: FastMap<Key, Looks>,
+}
+
+/// All that a look depends on besides the scene.
+#[derive(PartialEq)]
+struct Setting {
+    model_address: usize,
+    pattern: Vec<Point>,
+    frames: Vec<Frame>,
+    scheduler: Scheduler,
+    coverage: bool,
+    disabled: Vec<Reduction>,
+}
+
+#[derive(PartialEq, Eq, Hash)]
+struct Key {
+    setting: usize,
+    robots: Box<[(Point, Light)]>,
+    moves: SmallVec<[(Point, Bound); 1]>,
+}
+
+/// A memo, for one search.
+#[derive(Clone, Copy)]
+pub(crate) struct Shelf<'a> {
+    memo: &'a Memo,
+    setting: usize,
+}
+
+impl Memo {
+    fn with<T>(&self, body: impl FnOnce(&mut Generations) -> T) -> T {
+        body(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner))
+    }
+}
+
+impl std::fmt::Debug for Memo {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("Memo")
+    }
+}
+
+impl<'a> Shelf<'a> {
+    pub fn of(world: &World<'a>) -> Option<Shelf<'a>> {
+        let options = world.options;
+        let is_unrefined = matches!(&world.precision, Precision::Boxes { cuts } if cuts.is_empty());
+        let memo = options
+            .memo
+            .as_deref()
+            .filter(|_| is_unrefined && options.uses(Reduction::SharedStarts))?;
+        let own = Setting {
+            model_address: std::ptr::from_ref(world.model).addr(),
+            pattern: world.pattern.to_vec(),
+            frames: world.frames.to_vec(),
+            scheduler: options.scheduler,
+            coverage: options.coverage,
+            disabled: options.disabled.clone(),
+        };
+        let setting = memo.with(|Generations { settings, .. }| {
+            settings.iter().position(|known| *known == own).unwrap_or_else(|| {
+                settings.push(own);
+                settings.len() - 1
+            })
+        });
+        Some(Shelf { memo, setting })
+    }
+
+    /// The looks of the scene with these robots, in the scene's order.
+    pub(super) fn looks<'r>(self, robots: impl Iterator<Item = &'r Robot> + Clone) -> Looks {
+        let origin = robots.clone().next().map(|robot| robot.at.clone()).unwrap_or_default();
+        let motion = |robot: &Robot| match &robot.phase {
+            Phase::Moving { to, progress } => Some((to.minus(&origin), progress.clone())),
+            _ => None,
+        };
+        let key = Key {
+            setting: self.setting,
+            robots: robots.clone().map(|robot| (robot.at.minus(&origin), robot.light)).collect(),
+            moves: robots.filter_map(motion).collect(),
+        };
+        self.memo.with(|all| {
+            if let Some(looks) = all.young.get(&key) {
+                return looks.clone();
+            }
+            let looks = all
+                .old
+                .remove(&key)
+                .unwrap_or_else(|| key.robots.iter().map(|_| OnceLock::new()).collect());
+            if all.young_looks > GENERATION {
+                std::mem::swap(&mut all.young, &mut all.old);
+                all.young.clear();
+                all.young_looks = 0;
+            }
+            all.young_looks += looks.len();
+            all.young.insert(key, looks.clone());
+            looks
+        })
+    }
+}
