@@ -16,6 +16,8 @@ use swarmcheck::{Model, Options, Point, Start, Verdict, check};
 
 type Outcome<T = ()> = Result<T, Box<dyn Error>>;
 
+type Benchmark = (&'static str, fn() -> Outcome);
+
 const BINARY: &str = env!("CARGO_BIN_EXE_swarmcheck");
 const MAIN_CLAIMS: &str = "no_collision,leader_elected,pattern_formed";
 const SIX: [(i64, i64); 6] = [(0, 0), (0, 1), (1, 0), (2, 2), (3, 1), (3, 3)];
@@ -24,7 +26,7 @@ const BLOCK: [(i64, i64); 6] = [(0, 0), (0, 1), (0, 2), (1, 0), (1, 1), (1, 2)];
 const BUSY_SIX: &str = "0,-1 0,1 1,0 2,-3 2,3 3,0";
 
 fn main() -> Outcome {
-    let benchmarks: [(&str, fn() -> Outcome); 7] = [
+    let benchmarks: [Benchmark; 7] = [
         ("verdict", verdict),
         ("engine", engine),
         ("evaluator", evaluator),

@@ -126,7 +126,11 @@ impl Sym {
                 return Rat::blocks(&near, &far) && test_line(cross, Signs::ZERO);
             }
         }
-        near.cross(far).is_zero() && near.dot(&far.minus(near)) > Sym::default()
+        // On one line, order decides. Unlike a dot product that keeps the conditions linear in
+        // each mover, which the solver eliminates exactly.
+        let origin = Point::default();
+        near.cross(far).is_zero()
+            && ((origin < *near && near < far) || (far < near && *near < origin))
     }
 }
 

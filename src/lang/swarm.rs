@@ -133,11 +133,11 @@ impl<N: Evaluable> Swarm<'_, N> {
     }
 
     fn view(&self, env: &mut Env<'_, N>, looker: usize) -> View<N> {
-        let seen = (0..self.at.len()).filter_map(|robot| {
-            (robot != looker && env.is_visible(robot)).then(|| {
-                let count = self.sight.multiplicity.map_or(1, |_| env.stack_size(robot));
-                Seen { at: env.at[robot].clone(), light: self.lights[robot], count }
-            })
+        let mut visible = self.order.to_vec();
+        visible.retain(|robot| *robot != looker && env.is_visible(*robot));
+        let seen = visible.into_iter().map(|robot| {
+            let count = self.sight.multiplicity.map_or(1, |_| env.stack_size(robot));
+            Seen { at: env.at[robot].clone(), light: self.lights[robot], count }
         });
         View {
             light: self.lights[looker],

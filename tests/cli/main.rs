@@ -1,7 +1,7 @@
 //! Tests of the `swarmcheck` binary, as its users run it.
 
-mod diff;
 mod check;
+mod diff;
 mod docs;
 mod impossible;
 mod render;

@@ -192,6 +192,9 @@ fn a_failed_claim_names_the_part_and_the_robot() {
     let model = format!("{WALK}always low: n == 2 and all(r.x >= 0 and r.y < 1 for r in robots)");
     let reason = with(&model, "5,0 0,0:go", |_| ()).remove(0).reason.unwrap();
     assert_eq!(reason, "`r.y < 1` is false for r = robot 1 (model.swarm:4)");
+    let model = format!("{WALK}always lit: all(r.x == 0 implies r.light != gone for r in robots)");
+    let reason = with(&model, "5,0 0,0:go", |_| ()).remove(0).reason.unwrap();
+    assert_eq!(reason, "`r.light != gone` is false for r = robot 1 (model.swarm:4)");
 }
 
 #[test]

@@ -177,10 +177,8 @@ impl<'a> Checker<'a> {
                 Ok(Node::new(Op::Or(self.each(parts, &Type::Bool)?), Type::Bool, span))
             }
             Kind::Implies(left, right) => {
-                let parts = vec![
-                    self.typed(left, &Type::Bool)?.not(left.span),
-                    self.typed(right, &Type::Bool)?,
-                ];
+                let parts =
+                    vec![self.typed(left, &Type::Bool)?.not(span), self.typed(right, &Type::Bool)?];
                 Ok(Node::new(Op::Or(parts), Type::Bool, span))
             }
             Kind::If(arms) => self.conditional(arms, span),

@@ -47,7 +47,8 @@ pub(super) fn recording<N: Evaluable>(code: Code<N, bool>, node: &Node) -> Code<
         Op::Fold(fold @ (Fold::Any | Fold::All), query) => {
             Some((*fold, !matches!(query.item.op, Op::Id(_))))
         }
-        Op::Apply(Primitive::Not, _) => return code,
+        // `a != b` is a `not` with the same text as its operand, and must speak for both.
+        Op::Apply(Primitive::Not, operands) if operands[0].span != node.span => return code,
         Op::Apply(..) | Op::Finds(..) | Op::Variable(_) | Op::Fold(..) => None,
         _ => return code,
     };
