@@ -23,7 +23,7 @@ const MAIN_CLAIMS: &str = "no_collision,leader_elected,pattern_formed";
 const SIX: [(i64, i64); 6] = [(0, 0), (0, 1), (1, 0), (2, 2), (3, 1), (3, 3)];
 const BLOCK: [(i64, i64); 6] = [(0, 0), (0, 1), (0, 2), (1, 0), (1, 1), (1, 2)];
 /// Both candidates move, which with eagerly chosen frames gives a large graph.
-const BUSY_SIX: &str = "0,-1 0,1 1,0 2,-3 2,3 3,0";
+const BUSY_SIX: &str = "0,-1 0,1 1,0 2,-5 2,5 3,0";
 
 fn main() -> Outcome {
     let benchmarks: [Benchmark; 7] = [

@@ -31,6 +31,11 @@ impl Frame {
         !self.x.is_origin() && *self == Frame::new(self.x.clone(), self.is_mirrored())
     }
 
+    #[inline]
+    pub fn is_identity(&self) -> bool {
+        [&self.x.x, &self.x.y, &self.y.x, &self.y.y].map(Rat::to_integer) == [1, 0, 0, 1].map(Some)
+    }
+
     pub fn is_mirrored(&self) -> bool {
         self.x.cross(&self.y).sign().is_lt()
     }

@@ -27,7 +27,7 @@ impl<N: Number> Point<N> {
         Point::new(self.x.plus(&other.x), self.y.plus(&other.y))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn minus(&self, other: &Self) -> Self {
         Point::new(self.x.minus(&other.x), self.y.minus(&other.y))
     }

@@ -102,6 +102,7 @@ impl Rat {
         self.to_big().to_f64().unwrap_or(0.0)
     }
 
+    #[inline(always)]
     pub(crate) fn to_integer(&self) -> Option<i64> {
         match self.0 {
             Repr::Small(n, UNIT) => Some(n),
@@ -155,7 +156,11 @@ impl Rat {
 
     /// Whether `a * b == c * d`, by cross-multiplying, which needs no gcd.
     pub(super) fn products_equal(a: &Rat, b: &Rat, c: &Rat, d: &Rat) -> bool {
-        if let (Some([an, ad, bn, bd]), Some([cn, cd, dn, dd])) = (a.words(b), c.words(d)) {
+        if let Some((left, right)) =
+            a.of_integers(b, i64::checked_mul).zip(c.of_integers(d, i64::checked_mul))
+        {
+            return left == right;
+        } else if let (Some([an, ad, bn, bd]), Some([cn, cd, dn, dd])) = (a.words(b), c.words(d)) {
             let words = [an * bn, cd * dd, cn * dn, ad * bd].map(i64::try_from);
             if let [Ok(p), Ok(q), Ok(r), Ok(s)] = words {
                 return i128::from(p) * i128::from(q) == i128::from(r) * i128::from(s);
@@ -174,35 +179,50 @@ impl Rat {
     }
 }
 
-impl Sealed for Rat {
-    #[inline]
-    fn plus(&self, other: &Rat) -> Rat {
-        match self.words(other) {
-            Some([a, 1, c, 1]) => Rat::reduced(a + c, 1),
+/// The arithmetic of whole words is inlined everywhere, and that of fractions is a call.
+impl Rat {
+    #[inline(always)]
+    fn of_integers(&self, other: &Rat, op: fn(i64, i64) -> Option<i64>) -> Option<Rat> {
+        let result = op(self.to_integer()?, other.to_integer()?)?;
+        (result != i64::MIN).then_some(Rat(Repr::Small(result, UNIT)))
+    }
+
+    #[inline(never)]
+    fn add_fractions(&self, other: &Rat, sign: i128) -> Rat {
+        match self.words(other).map(|[a, b, c, d]| [a, b, sign * c, d]) {
             // Adding an integer keeps a fraction in lowest terms.
             Some([a, b, c, d]) if b == 1 || d == 1 => Rat::reduced(a * d + c * b, b * d),
             Some([a, b, c, d]) if b == d => Rat::reduce(a + c, b),
             Some([a, b, c, d]) => Rat::reduce(a * d + c * b, b * d),
-            None => self.through_big(other, |a, b| a + b),
+            None if sign > 0 => self.through_big(other, |a, b| a + b),
+            None => self.through_big(other, |a, b| a - b),
         }
     }
 
-    #[inline]
-    fn minus(&self, other: &Rat) -> Rat {
+    #[inline(never)]
+    fn multiply_fractions(&self, other: &Rat) -> Rat {
         match self.words(other) {
-            Some([a, 1, c, 1]) => Rat::reduced(a - c, 1),
-            _ => self.plus(&other.negated()),
-        }
-    }
-
-    #[inline]
-    fn times(&self, other: &Rat) -> Rat {
-        match self.words(other) {
-            Some([a, 1, c, 1]) => Rat::reduced(a * c, 1),
             Some([0, ..] | [_, _, 0, _]) => Rat::ZERO,
             Some([a, b, c, d]) => Rat::reduce(a * c, b * d),
             None => self.through_big(other, |a, b| a * b),
         }
+    }
+}
+
+impl Sealed for Rat {
+    #[inline(always)]
+    fn plus(&self, other: &Rat) -> Rat {
+        self.of_integers(other, i64::checked_add).unwrap_or_else(|| self.add_fractions(other, 1))
+    }
+
+    #[inline(always)]
+    fn minus(&self, other: &Rat) -> Rat {
+        self.of_integers(other, i64::checked_sub).unwrap_or_else(|| self.add_fractions(other, -1))
+    }
+
+    #[inline(always)]
+    fn times(&self, other: &Rat) -> Rat {
+        self.of_integers(other, i64::checked_mul).unwrap_or_else(|| self.multiply_fractions(other))
     }
 
     #[inline]

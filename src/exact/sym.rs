@@ -198,7 +198,7 @@ impl Sealed for Sym {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn minus(&self, other: &Sym) -> Sym {
         match (self, other) {
             (Sym::Fixed(a), Sym::Fixed(b)) => Sym::Fixed(a.minus(b)),

@@ -1,8 +1,9 @@
-//! Finds loops that grow or shrink, for rules that use `unit` but not in the loop.
+//! Finds loops that grow or shrink, where there is a fixed length but the loop does not use it:
+//! a robot's `unit`, or the distance after which a non-rigid move may be stopped.
 //!
 //! Such states cannot be merged, since a later look may tell them apart. So this only guesses: it
 //! joins states of one shape in a copy of the graph and looks for fair loops there. The replayer
-//! accepts one only if nothing in it reads a unit, and a guess that fails is forgotten.
+//! accepts one only if nothing in it depends on such a length, and a guess that fails is forgotten.
 
 use super::search::Search;
 use super::store::{StateId, Store};
@@ -18,7 +19,6 @@ impl Search<'_> {
         let options = self.world.options;
         let is_applicable = self.merge == Merge::Translations
             && self.world.model.symmetry.scale_with_units
-            && options.delta.is_none()
             && options.uses(Reduction::Similarity);
         let has_grown = || {
             self.store

@@ -230,7 +230,8 @@ fn repeats(
     if symmetry.scale_with_units && symmetry.translation && !symmetry.allows(&cycle.map) {
         symmetry.scale |= !depends_on_units(first, &record.events[cycle.start..], claim)?;
     }
-    symmetry.scale &= record.delta.is_none();
+    // A move can always be completed, but at another scale it may be too short to stop.
+    symmetry.scale &= record.events[cycle.start..].iter().all(|event| event.action != Action::Stop);
     let looks = |robot| {
         record.events[cycle.start..]
             .iter()

@@ -6,6 +6,7 @@
 mod conditions;
 mod env;
 mod explain;
+mod folds;
 mod geometry;
 mod operand;
 mod query;

@@ -50,8 +50,11 @@ impl<N: Evaluable> Swarm<'_, N> {
         }
         let mut base = self.at;
         if let Viewpoint::Robot(robot, frame) = viewpoint {
-            frame.localize_all(self.at, robot, local);
-            base = local;
+            // The search puts robot 0 at the origin, so its view is often the configuration itself.
+            if !(frame.is_identity() && self.at[robot].is_origin()) {
+                frame.localize_all(self.at, robot, local);
+                base = local;
+            }
             visible.clear();
             visible.resize(base.len(), None);
         }

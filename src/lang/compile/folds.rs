@@ -1,0 +1,153 @@
+//! The code for `any`, `count`, `min` and the other functions of a comprehension.
+//!
+//! Ties in `min` and `max` are broken by position and light, never by the order of the robots.
+
+use std::cmp::Ordering;
+use std::rc::Rc;
+
+use super::super::Span;
+use super::super::ir::{Clause, Fold, Node, Op, Primitive, Query, Type};
+use super::values::{Datum, List, Value};
+use super::{Code, Compiler, Env, Evaluable, Fault, explain};
+
+const MAX_LIST_LENGTH: usize = 1_000_000;
+
+impl Compiler {
+    pub(super) fn quantifier<N: Evaluable>(self, fold: Fold, query: &Query) -> Code<N, bool> {
+        let wanted = fold == Fold::Any;
+        let mut witnesses = self.clauses(query, Some(&query.item));
+        match (wanted, self.explains) {
+            (true, false) => self.require(&mut witnesses, &query.item),
+            (true, true) => {
+                witnesses.add_condition(explain::candidate(self.code(&query.item)), true)
+            }
+            (false, _) => witnesses.add_condition(self.code(&query.item), false),
+        }
+        Box::new(move |env| witnesses.run(env, |_| true) == wanted)
+    }
+
+    pub(super) fn collect<N: Evaluable>(self, query: &Query, span: Span) -> Code<N, List<N>> {
+        let (items, item) = (self.clauses(query, None), self.value(&query.item));
+        Box::new(move |env| {
+            let mut list = Vec::new();
+            items.run(env, |env| {
+                list.push(item(env));
+                list.len() > MAX_LIST_LENGTH
+                    && !env
+                        .fail::<bool>(Fault::TooCostly(span, "this list has over a million items"))
+            });
+            List(Rc::new(list))
+        })
+    }
+
+    /// `seen`, a range or the like as a value.
+    pub(super) fn list_of<N: Evaluable>(self, source: &Node) -> Code<N, List<N>> {
+        use Primitive::{Everyone, Pattern, Range, Robots, Seen};
+        let (Op::Apply(Seen | Everyone | Robots | Pattern | Range, _), Some(ty)) =
+            (&source.op, source.ty.item())
+        else {
+            return self.ill_typed(source);
+        };
+        // Slot 0 is borrowed for the item, and given back.
+        let item = Node::new(Op::Variable(0), ty.clone(), source.span);
+        let query = Query { clauses: vec![Clause::For(0, source.clone())], item, key: None };
+        let list = self.collect(&query, source.span);
+        Box::new(move |env| {
+            let (id, value) = (env.ids[0], env.get(0).cloned());
+            let list = list(env);
+            value.into_iter().for_each(|value| env.set(0, value));
+            env.ids[0] = id;
+            list
+        })
+    }
+
+    /// `count`, `sum` and `mean`.
+    pub(super) fn total<N: Evaluable, T: Datum<N>>(
+        self,
+        fold: Fold,
+        query: &Query,
+        span: Span,
+    ) -> Code<N, T> {
+        let items = self.clauses(query, None);
+        let item = (fold != Fold::Count).then(|| self.value::<N>(&query.item));
+        Box::new(move |env| {
+            let (mut count, mut x, mut y) = (0, N::default(), N::default());
+            let mut of_points = false;
+            items.run(env, |env| {
+                count += 1;
+                match item.as_ref().map(|item| item(env)) {
+                    Some(Value::Number(number)) => x = env.bounded(x.plus(&number), span),
+                    Some(Value::Point(point)) => {
+                        of_points = true;
+                        (x, y) = (
+                            env.bounded(x.plus(&point.x), span),
+                            env.bounded(y.plus(&point.y), span),
+                        );
+                    }
+                    _ => {}
+                }
+                false
+            });
+            let sum = crate::Point { x, y };
+            let total = match fold {
+                Fold::Count => return T::from_value(Value::Number(N::from(count))),
+                Fold::Mean => sum.divided(&N::from(count)),
+                _ => Some(sum),
+            };
+            match total {
+                Some(total) if of_points => T::from_value(Value::Point(total)),
+                Some(total) => T::from_value(Value::Number(total.x)),
+                None => env.undefined(span, "this is the mean of nothing"),
+            }
+        })
+    }
+
+    /// `min`, `max` and `the`.
+    pub(super) fn pick<N: Evaluable, T: Datum<N>>(
+        self,
+        fold: Fold,
+        query: &Query,
+        span: Span,
+    ) -> Code<N, T> {
+        let (items, item) = (self.clauses(query, None), self.value(&query.item));
+        let key = query.key.as_ref().map(|key| self.value::<N>(key));
+        let of_robots = query.item.ty == Type::Robot;
+        let (better, nothing) = match fold {
+            Fold::Min => (Ordering::Less, "this is the least of nothing"),
+            Fold::Max => (Ordering::Greater, "this is the greatest of nothing"),
+            _ => (Ordering::Equal, "`the` finds no item"),
+        };
+        Box::new(move |env| {
+            let mut best: Option<(Option<Value<N>>, Value<N>)> = None;
+            items.run(env, |env| {
+                let next = (key.as_ref().map(|key| key(env)), item(env));
+                let Some((best_key, best_item)) = &best else {
+                    best = Some(next);
+                    return false;
+                };
+                if fold == Fold::The {
+                    return env.undefined(span, "`the` finds several items");
+                }
+                let by_key = next.0.as_ref().zip(best_key.as_ref()).map(|(a, b)| a.compare(b));
+                let order =
+                    by_key.unwrap_or(Ordering::Equal).then_with(|| match (&next.1, best_item) {
+                        (Value::Id(a), Value::Id(b)) if of_robots => {
+                            compare_robots(env, *a as usize, *b as usize)
+                        }
+                        (a, b) => a.compare(b),
+                    });
+                if order == better {
+                    best = Some(next);
+                }
+                false
+            });
+            best.map_or_else(|| env.undefined(span, nothing), |(_, item)| T::from_value(item))
+        })
+    }
+}
+
+/// By position, then light. Of robots that agree in both, only `me` can be told apart.
+fn compare_robots<N: Evaluable>(env: &Env<'_, N>, a: usize, b: usize) -> Ordering {
+    let rest = |robot: usize| (env.swarm.lights[robot], env.me != Some(robot));
+    env.at[a].partial_cmp(&env.at[b]).unwrap_or(Ordering::Equal).then(rest(a).cmp(&rest(b)))
+}
