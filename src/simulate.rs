@@ -213,16 +213,9 @@ impl Runner<'_> {
                         *undefined = Some(format!("the claim has no value in a state: {why}"))
                     }
                 }
-                if let Some((before, event)) = last.filter(|_| !claim.kind.is_about_the_future())
-                    && let Some(to) = before.travel(event)
-                {
-                    readings.extend(
-                        before
-                            .read_along(event.robot, to, claim, subject)
-                            .into_iter()
-                            .flatten()
-                            .map(|cell| cell.value),
-                    );
+                if let Some((before, event)) = last.filter(|_| !claim.kind.is_about_the_future()) {
+                    let cells = before.read_along(std::slice::from_ref(event), claim, subject);
+                    readings.extend(cells.into_iter().flatten().map(|cell| cell.value));
                 }
                 *arose |= readings.iter().any(|r| {
                     if claim.kind == ClaimKind::Sometimes { r.conclusion } else { r.hypothesis }

@@ -19,7 +19,11 @@ use crate::{Error, Pattern, Point, Property, Trace, Verdict};
 
 /// Find the evidence that no algorithm can succeed, as a certificate for `replay`
 #[derive(Args)]
-#[command(after_help = "Exit status: 0 on either answer, 2 bad input, 3 stopped before an answer.")]
+#[command(after_help = "Examples:
+  swarmcheck impossible oblivious --paper 2
+  swarmcheck impossible symmetric --robots \"0,1 0,-1 2,3 2,-3\"
+
+Exit status: 0 on either answer, 2 bad input, 3 stopped before an answer.")]
 pub(super) struct Impossible {
     #[command(subcommand)]
     theorem: Theorem,

@@ -40,6 +40,8 @@ struct Run {
 thread_local! {
     /// Comparison operators take no context, so they find the current run here.
     static RUN: RefCell<Run> = RefCell::default();
+    /// How often the solver has been called since [`take_solver_calls`].
+    static SOLVER_CALLS: std::cell::Cell<usize> = const { std::cell::Cell::new(0) };
 }
 
 /// Cuts `region` into cells by running `code`, which stops the whole by returning an error.
@@ -51,6 +53,7 @@ pub(crate) fn cover<T, E>(
     let (mut next, mut waiting) = (Some(region), Vec::new());
     while let Some(region) = next {
         let outer = RUN.replace(Run { region, waiting, abandoned: false });
+        take_solver_calls();
         let value = code();
         let run = RUN.replace(outer);
         let value = value?;
@@ -68,6 +71,11 @@ pub(crate) fn cover<T, E>(
     Ok(covering)
 }
 
+#[inline]
+pub(super) fn take_solver_calls() -> usize {
+    SOLVER_CALLS.take()
+}
+
 /// Marks the current run as meaningless from here on.
 pub(super) fn abandon() {
     RUN.with_borrow_mut(|run| run.abandoned = true);
@@ -80,6 +88,7 @@ pub(super) fn test(poly: &Poly, signs: Signs) -> bool {
         if run.abandoned || signs.has(possible) || signs.complement().has(possible) {
             return signs.has(possible);
         }
+        SOLVER_CALLS.set(SOLVER_CALLS.get() + 1);
         let part = |signs| run.region.clone().require(poly, signs)?.unless_empty();
         let Some(yes) = part(signs) else { return false };
         if let Some(no) = part(signs.complement()) {

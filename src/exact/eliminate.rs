@@ -5,7 +5,8 @@
 //! projection larger. So `Empty` is a proof, and `Found` is checked against the region itself.
 
 use super::poly::{Poly, Signs};
-use super::roots::{self, Piece, Univariate};
+use super::solve::{Piece, solve};
+use super::univariate::Univariate;
 use super::{Bound, Interval, Rat, Region};
 
 /// The steps that one question may take before the answer is `Unsure`.
@@ -128,7 +129,7 @@ impl Solver {
             Some((Univariate(constants), *signs))
         };
         let conditions: Vec<_> = region.conditions.iter().filter_map(on_keep).collect();
-        roots::solve(&conditions, &region.intervals[keep])
+        solve(&conditions, &region.intervals[keep])
     }
 
     /// Regions without `variable` whose union contains the projection.

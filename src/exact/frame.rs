@@ -42,9 +42,7 @@ impl Frame {
 
     /// The length of the X vector, if it is rational.
     pub fn unit(&self) -> Option<Rat> {
-        let square = self.x.dot(&self.x).to_big();
-        let root = num_rational::BigRational::new(square.numer().sqrt(), square.denom().sqrt());
-        (&root * &root == square).then(|| Rat::from_big(root))
+        self.x.dot(&self.x).square_root()
     }
 
     /// The vector with the given coordinates in this frame.

@@ -16,9 +16,11 @@ mod poly;
 mod rat;
 mod region;
 mod roots;
+mod solve;
 mod sym;
 #[cfg(test)]
 mod tests;
+mod univariate;
 
 pub(crate) use cover::{Cell, Cells, cover};
 pub(crate) use frame::{Frame, Local, Similarity};

@@ -43,6 +43,12 @@ pub trait Sealed: Sized {
     /// The value, if it is the same wherever the movers may be.
     #[doc(hidden)]
     fn constant(&self) -> Option<Rat>;
+    /// How many comparisons have needed the solver since this was last asked.
+    #[doc(hidden)]
+    #[inline]
+    fn take_solver_calls() -> usize {
+        0
+    }
     /// Whether it takes more than `bits` bits to write, for `bits` of 64 or more.
     #[doc(hidden)]
     fn longer_than(&self, bits: u64) -> bool;

@@ -137,6 +137,13 @@ impl Rat {
         }
     }
 
+    /// The square root, if it is rational.
+    pub(crate) fn square_root(&self) -> Option<Rat> {
+        let square = Some(self.to_big()).filter(|square| !square.is_negative())?;
+        let root = BigRational::new(square.numer().sqrt(), square.denom().sqrt());
+        (&root * &root == square).then(|| Rat::from_big(root))
+    }
+
     pub(crate) fn midpoint(&self, other: &Rat) -> Rat {
         self.plus(other).times(&Rat::fraction(1, 2))
     }

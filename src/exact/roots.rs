@@ -1,183 +1,166 @@
-//! Sign conditions on one variable, solved exactly. Irrational roots are kept in brackets.
+//! The roots of a polynomial from 0 to 1. Irrational ones are kept in brackets.
 
-use super::poly::Signs;
-use super::{Arithmetic, Interval, Number, Rat};
+use std::cell::RefCell;
+use std::cmp::Ordering;
+use std::rc::Rc;
+
+use super::univariate::Univariate;
+use super::{Arithmetic, Number, Rat};
+use crate::hash::FastMap;
 
 /// Brackets are narrowed this far, so that their ends are good bounds on the root.
 const BRACKET_WIDTH: u32 = 1 << 16;
+/// Above degree 2, a rational root is looked for only if its denominator is at most this long.
+const MAX_ROOT_BITS: u64 = 256;
+const MAX_KNOWN_POLYNOMIALS: usize = 2048;
 
-/// Coefficients from the power 0 up, the last of them not zero.
-#[derive(Clone, Debug)]
-pub(super) struct Univariate(pub Vec<Rat>);
+/// A root of a square-free polynomial strictly between `low` and `high`, where the polynomial has
+/// no other root and is not 0. It is irrational, unless its denominator would be enormous.
+#[derive(Clone)]
+pub(super) struct Bracket {
+    poly: Rc<Univariate>,
+    pub low: Rat,
+    pub high: Rat,
+}
 
-impl Univariate {
-    fn value_at(&self, t: &Rat) -> Rat {
-        self.0.iter().rev().fold(Rat::ZERO, |value, c| value.times(t).plus(c))
+impl Bracket {
+    fn holds(&self, t: &Rat) -> bool {
+        self.low <= *t && *t <= self.high
     }
 
-    fn derivative(&self) -> Univariate {
-        let terms = self.0.iter().zip(0..).skip(1);
-        Univariate(terms.map(|(c, power)| c.times(&Rat::from(power))).collect())
+    /// Halves it, or returns the root if that is the midpoint.
+    fn halve(&mut self) -> Option<Rat> {
+        let middle = self.low.midpoint(&self.high);
+        match self.poly.value_at(&middle).sign() {
+            Ordering::Equal => return Some(middle),
+            sign if sign == self.poly.value_at(&self.low).sign() => self.low = middle,
+            _ => self.high = middle,
+        }
+        None
     }
 
-    fn times(&self, other: &Univariate) -> Univariate {
-        let mut product = vec![Rat::ZERO; self.0.len() + other.0.len() - 1];
-        for (i, a) in self.0.iter().enumerate() {
-            for (j, b) in other.0.iter().enumerate() {
-                product[i + j] = product[i + j].plus(&a.times(b));
+    /// Narrows it until it shows whether the root is rational, and returns it if so.
+    fn rational_root(&mut self) -> Option<Rat> {
+        let poly = self.poly.clone();
+        let mut fineness = Rat::from(i64::from(BRACKET_WIDTH));
+        let mut grain = None;
+        if let [c, b, a] = &poly.0[..] {
+            let root = (b.times(b) - Rat::from(4) * a.times(c)).square_root();
+            let both = root.into_iter().flat_map(|root| [root.negated(), root]);
+            let found = both
+                .filter_map(|root| root.minus(b).checked_div(&a.plus(a)))
+                .find(|t| self.holds(t));
+            if found.is_some() {
+                return found;
+            }
+        } else {
+            // The polynomial is monic up to sign, so every rational root is a multiple of 1/grain.
+            let common =
+                poly.0.iter().fold(Rat::ONE, |grain, c| c.times(&grain).denominator() * grain);
+            grain = Some(common).filter(|grain| grain.bits() <= MAX_ROOT_BITS);
+            fineness = fineness.max(grain.clone().unwrap_or_default());
+        }
+        while self.high.minus(&self.low).times(&fineness) >= Rat::ONE {
+            if let Some(root) = self.halve() {
+                return Some(root);
             }
         }
-        Univariate(product)
+        let candidate = grain.and_then(|grain| self.high.times(&grain).floor().checked_div(&grain));
+        candidate.filter(|t| self.holds(t) && poly.value_at(t).is_zero())
     }
 
-    /// Quotient and remainder.
-    fn divide(&self, divisor: &Univariate) -> (Univariate, Univariate) {
-        let mut rest = self.0.clone();
-        let mut quotient = vec![Rat::ZERO; (rest.len() + 1).saturating_sub(divisor.0.len())];
-        while let (Some(top), Some(lead)) = (rest.last(), divisor.0.last())
-            && rest.len() >= divisor.0.len()
-        {
-            let shift = rest.len() - divisor.0.len();
-            quotient[shift] = top.checked_div(lead).unwrap_or_default();
-            for (index, c) in divisor.0.iter().enumerate() {
-                rest[shift + index] = rest[shift + index].minus(&c.times(&quotient[shift]));
-            }
-            while rest.pop_if(|c| c.is_zero()).is_some() {}
-        }
-        (Univariate(quotient), Univariate(rest))
-    }
-
-    /// Scaled by a positive number so that the last coefficient is 1 or -1.
-    fn normalized(&self) -> Univariate {
-        let size = self.0.last().map_or(Rat::ONE, Rat::abs);
-        Univariate(self.0.iter().filter_map(|c| c.checked_div(&size)).collect())
-    }
-
-    /// Sturm's sequence. Its last member is the gcd with the derivative.
-    fn sturm(&self) -> Vec<Univariate> {
-        let (mut sequence, mut next) = (vec![self.clone()], self.derivative());
-        while !next.0.is_empty() {
-            let rest = sequence[sequence.len() - 1].divide(&next).1.normalized();
-            sequence.push(next);
-            next = Univariate(rest.0.into_iter().map(|c| -c).collect());
-        }
-        sequence
-    }
-
-    /// The same roots, each of them simple.
-    fn square_free(&self) -> Univariate {
-        let sequence = self.sturm();
-        self.divide(&sequence[sequence.len() - 1]).0.normalized()
-    }
-
-    fn changes_sign(&self, a: &Rat, b: &Rat) -> bool {
-        self.value_at(a).sign() != self.value_at(b).sign()
+    fn has_root_of(&self, other: &Bracket) -> bool {
+        let (low, high) = ((&self.low).max(&other.low), (&self.high).min(&other.high));
+        self.poly.gcd(&other.poly).changes_sign(low, high)
     }
 }
 
-/// A part of the solution set.
-#[derive(Debug)]
-pub(super) enum Piece {
-    /// Every point of this interval.
-    All(Interval),
-    /// Some points of this open bracket round an irrational root. Any rational ones adjoin a
-    /// piece of the other kind.
-    Some(Interval),
+/// The roots from 0 to 1 of one polynomial.
+#[derive(Clone)]
+pub(super) struct Roots {
+    pub square_free: Rc<Univariate>,
+    pub rational: Vec<Rat>,
+    pub brackets: Vec<Bracket>,
 }
 
-/// The points of `within` that meet every condition, in rising order.
-pub(super) fn solve(conditions: &[(Univariate, Signs)], within: &Interval) -> Vec<Piece> {
-    let mut marks = vec![within.low.at.clone(), within.high.at.clone()];
-    let mut curved = Univariate(vec![Rat::ONE]);
-    for (poly, _) in conditions {
-        match &poly.0[..] {
-            [] | [_] => {}
-            [constant, slope] => marks.extend(constant.negated().checked_div(slope)),
-            _ => curved = curved.times(poly).square_free(),
-        }
-    }
-    marks.retain(|t| within.low.at <= *t && *t <= within.high.at);
-    let brackets = isolate(&curved, &mut marks, within);
-    marks.extend(brackets.iter().flat_map(|b| [b.low.at.clone(), b.high.at.clone()]));
-    marks.sort();
-    marks.dedup();
-
-    let holds = |t: &Rat| conditions.iter().all(|(p, s)| s.has(Signs::of(p.value_at(t).sign())));
-    let holds_at_root = |a: &Rat, b: &Rat| {
-        conditions.iter().all(|(poly, signs)| {
-            let vanishes = poly.0.len() > 2 && poly.square_free().changes_sign(a, b);
-            signs.has(if vanishes { Signs::ZERO } else { Signs::of(poly.value_at(a).sign()) })
-        })
-    };
-    let mut pieces = Vec::new();
-    for (index, a) in marks.iter().enumerate() {
-        if within.contains(a) && holds(a) {
-            extend(&mut pieces, Interval::point(a.clone()));
-        }
-        let Some(b) = marks.get(index + 1) else { break };
-        let gap = Interval::open(a.clone(), b.clone());
-        if brackets.contains(&gap) {
-            if holds(a) || holds(b) || holds_at_root(a, b) {
-                pieces.push(Piece::Some(gap));
-            }
-        } else if holds(&a.midpoint(b)) {
-            extend(&mut pieces, gap);
-        }
-    }
-    pieces
+thread_local! {
+    /// The same few polynomials come up in every cell of a look.
+    static KNOWN_ROOTS: RefCell<FastMap<Univariate, Rc<Roots>>> = RefCell::default();
 }
 
-fn extend(pieces: &mut Vec<Piece>, next: Interval) {
-    match pieces.last_mut() {
-        Some(Piece::All(last))
-            if last.high.at == next.low.at && last.high.open != next.low.open =>
-        {
-            last.high = next.high;
+pub(super) fn roots(poly: &Univariate) -> Rc<Roots> {
+    KNOWN_ROOTS.with_borrow_mut(|known| {
+        if let Some(roots) = known.get(poly) {
+            return roots.clone();
+        } else if known.len() >= MAX_KNOWN_POLYNOMIALS {
+            known.clear();
         }
-        _ => pieces.push(Piece::All(next)),
-    }
+        known.entry(poly.clone()).or_insert_with(|| Rc::new(isolate(poly))).clone()
+    })
 }
 
-/// Adds the rational roots of the square-free `poly` to `marks`, and returns a bracket round each
-/// irrational one. No bracket touches a mark or has a root at an end.
-fn isolate(poly: &Univariate, marks: &mut Vec<Rat>, within: &Interval) -> Vec<Interval> {
-    if poly.0.len() < 2 {
-        return Vec::new();
-    }
+fn isolate(poly: &Univariate) -> Roots {
+    let poly = Rc::new(poly.square_free());
     let sturm = poly.sturm();
     let variations = |t: &Rat| {
         let signs = sturm.iter().map(|p| p.value_at(t).sign()).filter(|sign| sign.is_ne());
         signs.collect::<Vec<_>>().windows(2).filter(|pair| pair[0] != pair[1]).count()
     };
-    // The polynomial is monic up to sign, so every rational root is a multiple of 1/grain.
-    let grain = poly.0.iter().fold(Rat::ONE, |grain, c| c.times(&grain).denominator() * grain);
-    let fineness = grain.clone().max(Rat::from(i64::from(BRACKET_WIDTH)));
-
-    let mut brackets = Vec::new();
-    let mut pending = vec![(within.low.at.clone(), within.high.at.clone())];
-    while let Some((a, b)) = pending.pop() {
-        let ends_on_root = poly.value_at(&b).is_zero();
-        if ends_on_root {
-            marks.push(b.clone());
-        }
-        let inside = variations(&a).saturating_sub(variations(&b) + usize::from(ends_on_root));
-        if inside == 0 {
-            continue;
-        }
-        if inside == 1 && b.minus(&a).times(&fineness) < Rat::ONE {
-            let candidate = b.times(&grain).floor().checked_div(&grain).unwrap_or_default();
-            if a < candidate && candidate < b && poly.value_at(&candidate).is_zero() {
-                marks.push(candidate);
-                continue;
+    let is_root = |t: &Rat| poly.value_at(t).is_zero();
+    let rational = [Rat::ZERO, Rat::ONE].into_iter().filter(is_root).collect();
+    let mut roots = Roots { square_free: poly.clone(), rational, brackets: Vec::new() };
+    let mut pending = vec![(Rat::ZERO, Rat::ONE)];
+    while let Some((low, high)) = pending.pop() {
+        match variations(&low).saturating_sub(variations(&high) + usize::from(is_root(&high))) {
+            0 => {}
+            1 if !is_root(&low) && !is_root(&high) => {
+                let mut bracket = Bracket { poly: poly.clone(), low, high };
+                match bracket.rational_root() {
+                    Some(root) => roots.rational.push(root),
+                    None => roots.brackets.push(bracket),
+                }
             }
-            let touches = marks.iter().any(|mark| a <= *mark && *mark <= b);
-            if !touches && !poly.value_at(&a).is_zero() {
-                brackets.push(Interval::open(a, b));
-                continue;
+            _ => {
+                let middle = low.midpoint(&high);
+                roots.rational.extend(Some(middle.clone()).filter(is_root));
+                pending.extend([(middle.clone(), high), (low, middle)]);
             }
         }
-        let middle = a.midpoint(&b);
-        pending.extend([(middle.clone(), b), (a, middle)]);
     }
-    brackets
+    roots
+}
+
+/// Narrows the brackets until none touches a mark or another one. A root that turns out to be
+/// rational joins the marks, and one that two polynomials share is kept once.
+pub(super) fn separate(mut pending: Vec<Bracket>, marks: &mut Vec<Rat>) -> Vec<Bracket> {
+    let mut apart: Vec<Bracket> = Vec::new();
+    while let Some(mut bracket) = pending.pop() {
+        let mark = marks.iter().find(|mark| bracket.holds(mark));
+        let neighbour =
+            apart.iter().position(|other| other.low <= bracket.high && bracket.low <= other.high);
+        match (mark, neighbour) {
+            (None, None) => apart.push(bracket),
+            (Some(mark), _) if bracket.poly.value_at(mark).is_zero() => {}
+            (None, Some(index)) if bracket.has_root_of(&apart[index]) => {
+                let kept = &mut apart[index];
+                (kept.low, kept.high) =
+                    (bracket.low.max(kept.low.clone()), bracket.high.min(kept.high.clone()));
+            }
+            _ => {
+                let mut narrowed: Vec<Bracket> =
+                    neighbour.map(|index| apart.swap_remove(index)).into_iter().collect();
+                narrowed.retain_mut(|other| other.halve().map(|root| marks.push(root)).is_none());
+                match bracket.halve() {
+                    Some(root) => marks.push(root),
+                    None => narrowed.push(bracket),
+                }
+                // A new mark may lie in a bracket that was already settled.
+                narrowed.extend(
+                    apart.extract_if(.., |other| marks.iter().any(|mark| other.holds(mark))),
+                );
+                pending.append(&mut narrowed);
+            }
+        }
+    }
+    apart
 }

@@ -239,6 +239,11 @@ impl Sealed for Sym {
         }
     }
 
+    #[inline]
+    fn take_solver_calls() -> usize {
+        super::cover::take_solver_calls()
+    }
+
     fn constant(&self) -> Option<Rat> {
         if let Sym::Fixed(value) = self {
             return Some(value.clone());

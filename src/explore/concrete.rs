@@ -60,8 +60,10 @@ struct Leg {
 impl Leg {
     /// Whether it matters to this leg where `mover` is.
     fn places(&self, mover: usize) -> bool {
-        matches!(self.kind, StepKind::Look | StepKind::Advance)
+        let passes_cut = self.actors.contains(&mover) && self.after[mover].is_moving();
+        self.kind == StepKind::Look
             || matches!(self.hop, Hop::Find(..))
+            || passes_cut
             || stop_of(self, mover).is_some()
     }
 }
@@ -125,10 +127,14 @@ impl Search<'_> {
         }
 
         for progress in TASTES.into_iter().filter_map(|taste| choose_progress(&legs, taste)) {
-            for turns in if cycle.is_empty() { 0..1 } else { 0..2 } {
+            for &(turns, in_step) in match route.kind {
+                Kind::Loop => &[(0, false), (1, false), (0, true), (1, true)][..],
+                Kind::Stuck => &[(0, false), (0, true)],
+                _ => &[(0, false)],
+            } {
                 let (first, end) =
                     (stem.len() + turns * cycle.len(), stem.len() + (turns + 1) * cycle.len());
-                let (events, marks) = self.events(&legs[..end], &progress);
+                let (events, marks) = self.events(&legs[..end], &progress, in_step);
                 record.events = events;
                 record.cycle = (!cycle.is_empty()).then(|| Loop {
                     start: marks[first],
@@ -233,30 +239,45 @@ impl Search<'_> {
                         .collect()
                 })
             }
-            (_, StepKind::Advance) => {
-                vec![Scene::new(self.world, &leg.after.iter().collect::<Vec<_>>()).region]
-            }
             _ => {
-                let stretch = |(mover, stretch): (&usize, &Interval)| match stop_of(leg, *mover) {
-                    Some(t) => Interval::point(t),
-                    None => stretch.clone(),
+                let stretch = |(mover, stretch): (&usize, &Interval)| match &leg.after[*mover].phase
+                {
+                    Phase::Moving { progress, .. } => self.world.stretch(progress),
+                    _ => stop_of(leg, *mover).map_or_else(|| stretch.clone(), Interval::point),
                 };
                 vec![Region::new(scene.movers().iter().zip(scene.region.intervals()).map(stretch))]
             }
         }
     }
 
-    /// The events of `legs`, and the index at which each leg's begin.
-    fn events(&self, legs: &[Leg], progress: &[Vec<Rat>]) -> (Vec<Event>, Vec<usize>) {
+    /// The events of `legs`, and the index at which each leg's begin. With `in_step`, the movers
+    /// of one leg advance together.
+    fn events(
+        &self,
+        legs: &[Leg],
+        progress: &[Vec<Rat>],
+        in_step: bool,
+    ) -> (Vec<Event>, Vec<usize>) {
         let (mut events, mut marks) = (Vec::new(), Vec::new());
         let mut reached = vec![Rat::ZERO; self.store.size];
         for (leg, progress) in legs.iter().zip(progress) {
             marks.push(events.len());
             for (mover, t) in movers(&leg.before).zip(progress) {
-                if *t > reached[mover] && leg.places(mover) {
+                let t = match leg.places(mover) {
+                    true => t.clone(),
+                    false if in_step && leg.actors.len() > 1 && leg.after[mover].is_idle() => {
+                        Rat::ONE
+                    }
+                    false => continue,
+                };
+                if t > reached[mover] {
                     let robot = &leg.before[mover];
-                    events.push(Event::advance(mover, robot.at.towards(robot.destination(), t)));
-                    reached[mover] = t.clone();
+                    let advance = Event::advance(mover, robot.at.towards(robot.destination(), &t));
+                    events.push(Event {
+                        together: in_step && Some(&events.len()) > marks.last(),
+                        ..advance
+                    });
+                    reached[mover] = t;
                 }
             }
             let actors =

@@ -221,7 +221,8 @@ impl<'a> Expander<'a> {
                 }
             });
         }
-        let prospects = stage.steps(robots, emit)?;
+        let has_goals = self.obligations.iter().any(|one| one.claim.kind.is_about_the_future());
+        let prospects = stage.steps(robots, has_goals, emit)?;
         label.stuck = prospects.idle.len() == robots.len();
         (label.undefined_rule, label.doubt) = (prospects.undefined.is_some(), prospects.doubt);
         Ok((label, prospects))

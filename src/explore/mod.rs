@@ -123,14 +123,16 @@ fn refine(
 ) -> Result<(), Error> {
     let mut cuts = Vec::new();
     for round in 0..=MAX_REFINEMENTS {
-        let open =
+        let is_open =
             |goal: &Goal| report.properties.iter().any(|p| p.unconfirmed && p.name == goal.name());
-        let goals: Vec<Goal> =
-            goals(world.model, world.options)?.into_iter().filter(open).collect();
-        if goals.is_empty() || (report.verdict() == Verdict::Violated && !world.options.keep_going)
+        let mut goals = goals(world.model, world.options)?;
+        if !goals.iter().any(is_open)
+            || (report.verdict() == Verdict::Violated && !world.options.keep_going)
         {
             break;
         }
+        // A finer search may get further than the first, to where the rule is undefined.
+        goals.retain(|goal| is_open(goal) || matches!(goal, Goal::RuleDefined));
         found.retain(|cut| !cuts.contains(cut));
         found.truncate(MAX_CUTS.saturating_sub(cuts.len()));
         let is_last = round == MAX_REFINEMENTS || found.is_empty();

@@ -53,6 +53,8 @@ pub struct Property {
     pub trace: Option<Trace>,
     /// A possible violation could not be made concrete.
     pub(crate) unconfirmed: bool,
+    /// It is a `sometimes` that replayed executions have met.
+    pub(crate) is_witnessed: bool,
 }
 
 /// The most moves in one execution.
@@ -136,15 +138,16 @@ impl Report {
         value
     }
 
-    /// Takes from a finer search what it settled. One on witnesses can only find violations.
+    /// Takes from a finer search what it settled. One on witnesses can only find executions.
     pub(super) fn improve(&mut self, finer: Report, covers_everything: bool) {
         // A sweep must know that this report would be another with more time or memory.
         if let Some(Limit::Time | Limit::Memory | Limit::Interrupted) = finer.scope.limit {
             self.scope.limit = finer.scope.limit;
         }
         for better in finer.properties {
-            let is_settled =
-                better.trace.is_some() || (covers_everything && better.verdict != Verdict::Unknown);
+            let is_settled = better.trace.is_some()
+                || better.is_witnessed
+                || (covers_everything && better.verdict != Verdict::Unknown);
             if let Some(own) =
                 self.properties.iter_mut().find(|own| is_settled && own.name == better.name)
             {
@@ -193,6 +196,7 @@ impl Property {
             reason,
             trace: None,
             unconfirmed: false,
+            is_witnessed: false,
         }
     }
 
@@ -257,8 +261,8 @@ impl Search<'_> {
                 trace: Some(trace.clone()),
                 ..Property::new(name, Verdict::Violated, Some(failure.clone()))
             };
-        } else if standing.reached {
-            return Property::new(name, Verdict::Holds, None);
+        } else if standing.is_reached() {
+            return Property { is_witnessed: true, ..Property::new(name, Verdict::Holds, None) };
         } else if let Some(reason) = &standing.undefined {
             return unknown(reason);
         }
@@ -270,7 +274,7 @@ impl Search<'_> {
                 ..unknown(&format!("{stopped}{}", self.growth(limit)))
             };
         } else if unconfirmed {
-            let reason = "this may turn on where the movers are, at an irrational point or in step with each other, \
+            let reason = "this may turn on where the movers are, at an irrational point or in relation to each other, \
                           and no rational execution settled it";
             return Property { unconfirmed, ..unknown(reason) };
         } else if !self.is_complete() {
@@ -283,7 +287,18 @@ impl Search<'_> {
                 unknown(&format!("not reached, but {doubt}"))
             }
             (Some(ClaimKind::Sometimes), None) => {
-                Property::new(name, Verdict::Violated, Some("no execution gets there".to_owned()))
+                let left = standing
+                    .unreached
+                    .iter()
+                    .flatten()
+                    .next()
+                    .filter(|_| claim.is_some_and(|claim| claim.per_robot));
+                let whom = left.map_or_else(String::new, |robot| format!(" for robot {robot}"));
+                Property::new(
+                    name,
+                    Verdict::Violated,
+                    Some(format!("no execution gets there{whom}")),
+                )
             }
             (_, doubt) => Property {
                 vacuous: claim.is_some() && !standing.hypothesis_arose,

@@ -48,8 +48,8 @@ pub(super) struct Standing {
     pub goal: Goal,
     /// A confirmed violation, what it shows, and the states that it passes through.
     pub violation: Option<(Trace, String, Vec<StateId>)>,
-    /// For `sometimes`: a confirmed execution gets there.
-    pub reached: bool,
+    /// For `sometimes`: the subjects for which no confirmed execution gets there yet.
+    pub unreached: Option<Vec<usize>>,
     /// Possible violations, or witnesses, that could not be made concrete.
     pub failed_attempts: usize,
     pub hypothesis_arose: bool,
@@ -59,8 +59,12 @@ pub(super) struct Standing {
 }
 
 impl Standing {
+    pub fn is_reached(&self) -> bool {
+        self.unreached.as_ref().is_some_and(Vec::is_empty)
+    }
+
     pub fn is_open(&self) -> bool {
-        self.violation.is_none() && !self.reached && self.failed_attempts < MAX_ATTEMPTS
+        self.violation.is_none() && !self.is_reached() && self.failed_attempts < MAX_ATTEMPTS
     }
 }
 
@@ -108,9 +112,14 @@ impl<'a> Search<'a> {
             }
         }
         let standing = |goal| Standing {
+            unreached: match &goal {
+                Goal::Claim(claim) if claim.kind == ClaimKind::Sometimes => {
+                    Some(claim.subjects(n).collect())
+                }
+                _ => None,
+            },
             goal,
             violation: None,
-            reached: false,
             failed_attempts: 0,
             hypothesis_arose: false,
             sampled: false,
@@ -379,7 +388,11 @@ impl<'a> Search<'a> {
             .filter(|_| label.undefined_rule)
             .map(|goal| (goal, None, Hop::Undefined, Kind::Undefined));
         for (goal, obligation, last, kind) in claims.chain(rule).collect::<Vec<_>>() {
-            if self.standings[goal].is_open() {
+            let standing = &self.standings[goal];
+            let subject = obligation.map_or(0, |index| self.expander.obligations[index].subject);
+            if standing.is_open()
+                && standing.unreached.as_ref().is_none_or(|left| left.contains(&subject))
+            {
                 let mut route = Route::through(&self.graph.path_to(self.starts, state), kind);
                 route.hops.push(last);
                 self.attempt(goal, obligation, &route);
@@ -392,7 +405,13 @@ impl<'a> Search<'a> {
         let outcome = self.make_concrete(self.standings[goal].goal.name(), obligation, route);
         let standing = &mut self.standings[goal];
         match outcome {
-            Ok(_) if route.kind == Kind::Witness => standing.reached = true,
+            Ok((trace, _)) if route.kind == Kind::Witness => {
+                let reached = trace.0.subject.unwrap_or(0);
+                standing
+                    .unreached
+                    .iter_mut()
+                    .for_each(|left| left.retain(|subject| *subject != reached));
+            }
             Ok((trace, failure)) => {
                 let World { model, options, frames, watch, .. } = self.world;
                 let should_stop = || !options.shrink || watch.check().is_err();

@@ -262,7 +262,7 @@ impl Inference {
     fn with(&mut self, axes: &[Node], body: &Node) -> Shape {
         self.known.rotation = false;
         let axes: Vec<Shape> = axes.iter().map(|axis| self.shape(axis)).collect();
-        let outer = self.position.clone();
+        let (outer, known_components) = (self.position.clone(), self.components);
         if let [origin, x, y] = &axes[..] {
             let (offset, axis) = (self.subtract(&outer, origin), self.join(x, y));
             offset.iter().chain(&axis).for_each(|scalar| drop(self.relative(scalar)));
@@ -280,6 +280,9 @@ impl Inference {
         }
         let shape = self.shape(body);
         self.position = outer;
+        // Which way that is may differ each time the block runs, so such a value must not get out.
+        let mut components = shape.iter().flat_map(|scalar| scalar.shift.keys());
+        self.known.translation &= components.all(|component| *component < known_components);
         shape
     }
 

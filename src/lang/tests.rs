@@ -241,6 +241,10 @@ fn symmetries_are_claimed_only_where_they_hold() {
         ("all(a.x > b.y for a in robots for b in robots)", ""),
         ("all(a.x + b.x >= 2 * mean(robots).x for a in robots for b in robots)", "ts"),
         ("all(a.x - b.x < 1 for a in robots for b in robots)", "t"),
+        (
+            "count(distinct([with up towards a - b { a.y } for a in robots for b in robots])) > 2",
+            "",
+        ),
         ("all(dot(a, b) > 0 for a in robots for b in robots)", ""),
         ("all(r.x * n == sum(robots).x for r in robots)", ""),
         ("all(r finds any(o.x > unit for o in seen) for r in robots)", "t"),

@@ -39,7 +39,11 @@ pub(super) fn deed(before: &Machine<'_>, event: &Event) -> String {
         }
         (Action::Start, _) => format!("sets off for {destination}"),
         (Action::Advance, to) => {
-            format!("gets to {} on its way to {destination}", to.as_ref().unwrap_or(&body.at))
+            let meanwhile = if event.together { "meanwhile " } else { "" };
+            format!(
+                "{meanwhile}gets to {} on its way to {destination}",
+                to.as_ref().unwrap_or(&body.at)
+            )
         }
         (Action::End, _) => format!("arrives at {destination}"),
         (Action::Stop, _) => format!("is stopped at {}, short of {destination}", body.at),

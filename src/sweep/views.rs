@@ -136,7 +136,7 @@ impl Walk<'_> {
                 let lookers: Vec<usize> = (0..state.len()).filter(is_new).collect();
                 self.compare(&stage, &robots, &lookers, smallest)?;
             }
-            stage.steps(&robots, &mut |step: Step<'_>| {
+            stage.steps(&robots, false, &mut |step: Step<'_>| {
                 found.push(step.apply(&robots));
                 if found.len() > self.max_states { Err(Limit::States) } else { self.watch.check() }
             })?;

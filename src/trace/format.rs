@@ -73,6 +73,9 @@ pub(crate) struct Event {
     pub light: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub to: Option<Point>,
+    /// This advance and the one before happen at once, each at a steady speed.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub together: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -97,11 +100,11 @@ pub(crate) struct Loop {
 
 impl Event {
     pub fn new(robot: usize, action: Action) -> Event {
-        Event { robot, action, light: None, to: None }
+        Event { robot, action, light: None, to: None, together: false }
     }
 
     pub fn look(robot: usize, light: &str, to: Point) -> Event {
-        Event { robot, action: Action::Look, light: Some(light.to_owned()), to: Some(to) }
+        Event { light: Some(light.to_owned()), to: Some(to), ..Event::new(robot, Action::Look) }
     }
 
     pub fn advance(robot: usize, to: Point) -> Event {

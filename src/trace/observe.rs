@@ -124,23 +124,34 @@ impl Machine<'_> {
 
     /// Where `event` takes its robot, if it is an advance or an end.
     pub fn travel<'e>(&'e self, event: &'e Event) -> Option<&'e Point> {
+        let course = self.bodies.get(event.robot)?.motion()?;
         match event.action {
             Action::Advance => event.to.as_ref(),
-            Action::End => Some(&self.bodies.get(event.robot)?.motion()?.to),
+            Action::End => Some(&course.to),
             _ => None,
         }
     }
 
-    /// The readings while `robot` goes on to `to`. The variable is the fraction still to go.
+    /// The readings during the first of `events` and those that happen together with it; none if
+    /// nobody moves. The variable is the fraction still to go.
     pub fn read_along(
         &self,
-        robot: usize,
-        to: &Point,
+        events: &[Event],
         claim: &Claim,
         subject: usize,
     ) -> Result<Vec<Cell<Reading>>, String> {
+        let Some((first, later)) =
+            events.split_first().filter(|(first, _)| self.travel(first).is_some())
+        else {
+            return Ok(Vec::new());
+        };
         let mut at: Vec<Point<Sym>> = self.bodies.iter().map(|body| body.at.lift()).collect();
-        at[robot] = to.lift().towards(&at[robot], &Sym::progress(0));
+        for event in [first].into_iter().chain(later.iter().take_while(|event| event.together)) {
+            if let Some(to) = self.travel(event) {
+                at[event.robot] =
+                    to.lift().towards(&self.bodies[event.robot].at.lift(), &Sym::progress(0));
+            }
+        }
         // The arrival is an instant of its own, at which the robot is no longer moving.
         let arrival = Bound { at: Rat::ZERO, open: !self.scheduler.has_rounds() };
         let (instant, way) = (

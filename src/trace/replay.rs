@@ -6,7 +6,7 @@ use super::{Action, Event, Kind, Machine, Reading, Record, Trace};
 use crate::exact::{Bound, Cell};
 use crate::lang::{Claim, ClaimKind, Fault, MAX_MOVES, RULE_DEFINED};
 use crate::world::{holds_at_start, is_interrupted};
-use crate::{Model, Rat};
+use crate::{Model, Rat, Scheduler};
 
 /// Why a trace is not a counterexample.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -78,6 +78,13 @@ fn run<'m>(
     for (index, event) in events.iter().enumerate() {
         if is_interrupted() {
             return refuse("interrupted");
+        }
+        let follows_advance =
+            index.checked_sub(1).is_some_and(|last| events[last].action == Action::Advance);
+        if event.together && !(follows_advance && event.action == Action::Advance) {
+            let reason =
+                "only an advance can happen together with the advance before it".to_owned();
+            return Err(Rejection { event: Some(index), reason });
         }
         let earlier = machine.clone();
         machine.apply(event).map_err(|reason| Rejection { event: Some(index), reason })?;
@@ -170,7 +177,8 @@ fn broken(
     if let Some((before, event)) = before.zip(record.events.last())
         && let Some(to) = before.travel(event)
     {
-        let cells = before.read_along(event.robot, to, claim, subject).unwrap_or_default();
+        let cells =
+            before.read_along(std::slice::from_ref(event), claim, subject).unwrap_or_default();
         for left in cells
             .iter()
             .filter(|cell| cell.value.conclusion == wanted)
@@ -223,7 +231,12 @@ fn repeats(
     record: &Record,
     claim: &Claim,
 ) -> Result<(usize, String), Rejection> {
-    let Some((first, cycle)) = first.zip(record.cycle.as_ref()) else {
+    let Some((first, cycle)) = first.zip(
+        record
+            .cycle
+            .as_ref()
+            .filter(|cycle| record.events.get(cycle.start).is_some_and(|event| !event.together)),
+    ) else {
         return refuse("a loop needs `loop`, with the index of one of its events as `start`");
     };
     let mut symmetry = end.model.symmetry.and(claim.symmetry);
@@ -261,16 +274,14 @@ fn depends_on_units(
     claim: &Claim,
 ) -> Result<bool, Rejection> {
     let mut depends = false;
-    run(first.clone(), events, |_, machine, event| {
+    run(first.clone(), events, |index, machine, event| {
         depends |= event.action == Action::Look && machine.decide(event.robot).read_unit;
-        for subject in claim.subjects(machine.bodies.len()) {
+        for subject in claim.subjects(machine.bodies.len()).filter(|_| !event.together) {
             depends |= machine.is_an_instant() && machine.read(claim, subject)?.used_frames;
-            if let Some(to) = machine.travel(event) {
-                depends |= machine
-                    .read_along(event.robot, to, claim, subject)?
-                    .iter()
-                    .any(|cell| cell.value.used_frames);
-            }
+            depends |= machine
+                .read_along(&events[index..], claim, subject)?
+                .iter()
+                .any(|cell| cell.value.used_frames);
         }
         Ok(())
     })?;
@@ -329,17 +340,22 @@ fn never_met(
 ) -> Result<String, Rejection> {
     let mut tally = Tally::default();
     let end = run(start.clone(), &record.events, |index, machine, event| {
+        if event.together {
+            return Ok(());
+        }
+        // Under LC-atomic the adversary may put two looks at one instant, or not.
+        let may_be_skipped = machine.scheduler == Scheduler::LcAtomic
+            && index > 0
+            && index != endless_from
+            && [event, &record.events[index - 1]].iter().all(|event| event.action == Action::Look);
         if machine.is_an_instant() {
             let Reading { hypothesis, conclusion, .. } = machine.read(claim, subject)?;
-            tally.instant(index, hypothesis, conclusion, index >= endless_from);
+            if !(conclusion && may_be_skipped) {
+                tally.instant(index, hypothesis, conclusion, index >= endless_from);
+            }
         }
-        if let Some(to) = machine.travel(event) {
-            tally.passage(
-                index,
-                &machine.read_along(event.robot, to, claim, subject)?,
-                index >= endless_from,
-            );
-        }
+        let cells = machine.read_along(&record.events[index..], claim, subject)?;
+        tally.passage(index, &cells, index >= endless_from);
         Ok(())
     })?;
     if end.is_an_instant() {

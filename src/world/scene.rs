@@ -95,7 +95,7 @@ impl World<'_> {
     ///
     /// Outside rounds the destination is left to the state after `end`: a robot that has arrived
     /// is stable and looks the same whether or not its `end` has come, and after it can do more.
-    pub(super) fn stretch(&self, progress: &Bound) -> Interval {
+    pub fn stretch(&self, progress: &Bound) -> Interval {
         let cuts = if let Precision::Boxes { cuts } = &self.precision { &cuts[..] } else { &[] };
         let high = match cuts.iter().find(|cut| Bound::closed((*cut).clone()) >= *progress) {
             Some(cut) => Bound { at: cut.clone(), open: *cut != progress.at },

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::{Doubt, Limit, Outcome, Phase, Reduction, Robot, Scheduler, Stage};
+use super::{Doubt, Limit, Outcome, Phase, Precision, Reduction, Robot, Scheduler, Stage};
 use crate::exact::{Arithmetic, Bound, Frame, Interval, Region};
 use crate::lang::{Branches, FrameSet};
 use crate::{Number, Rat};
@@ -13,10 +13,8 @@ pub(crate) enum StepKind {
     Look,
     Light,
     Start,
-    /// The actors pass a cut of their moves.
-    Advance,
-    /// The actors arrive, or are stopped.
-    End,
+    /// Each actor passes a cut of its move, arrives, or is stopped.
+    Move,
     /// Nothing happens, but a robot's frames are told apart.
     Split,
 }
@@ -68,17 +66,27 @@ struct Stepper<'a, 'e> {
     stage: &'a Stage<'a>,
     robots: &'a [&'a Robot],
     emit: Emit<'e>,
+    coincide: bool,
     changes: SmallVec<[(usize, Robot); 2]>,
     prospects: Prospects,
 }
 
 impl Stage<'_> {
     /// Calls `emit` on every step that `robots`, which must look like this scene, can take.
-    pub fn steps(&self, robots: &[&Robot], emit: Emit<'_>) -> Result<Prospects, Limit> {
+    ///
+    /// Steps that may coincide reach the same states one after the other. But at one instant they
+    /// skip the states between, where a goal may be met; `coincide` asks for those steps too.
+    pub fn steps(
+        &self,
+        robots: &[&Robot],
+        coincide: bool,
+        emit: Emit<'_>,
+    ) -> Result<Prospects, Limit> {
         let mut stepper = Stepper {
             stage: self,
             robots,
             emit,
+            coincide,
             changes: SmallVec::new(),
             prospects: Prospects::default(),
         };
@@ -183,11 +191,9 @@ impl<'a> Stepper<'a, '_> {
                     }
                     continue;
                 };
-                // A look that changes nothing and needs no mover to have gone further matters
-                // only to fairness, which `idle` serves. FSYNC cannot leave it out of a round.
-                if leave_out_idle
-                    && self.stage.is_idle(index, outcome)
-                    && self.needs_no_progress(outcome)
+                // A look that changes nothing matters only to fairness, which `idle` serves. FSYNC
+                // cannot leave it out of a round.
+                if leave_out_idle && self.stage.is_idle(index, outcome) && self.may_forget(outcome)
                 {
                     idle = idle.or(frames);
                     if scheduler != Scheduler::Fsync {
@@ -202,8 +208,7 @@ impl<'a> Stepper<'a, '_> {
                     Scheduler::Centralized => {
                         self.alone(StepKind::Look, index, next.lit().started(), &[])?
                     }
-                    // A look that keeps its light can be put just before the others of its instant.
-                    Scheduler::LcAtomic if *light != robot.light => {
+                    Scheduler::LcAtomic if self.coincide || *light != robot.light => {
                         parts.push(Part { robot: next.lit(), region: Some(&outcome.region) });
                     }
                     _ => self.alone(StepKind::Look, index, next, &outcome.earliest)?,
@@ -237,10 +242,13 @@ impl<'a> Stepper<'a, '_> {
         Ok(&look.outcomes)
     }
 
-    fn needs_no_progress(&self, outcome: &Outcome) -> bool {
-        (self.stage.scene.region.intervals().iter())
-            .zip(&outcome.earliest)
-            .all(|(stretch, bound)| stretch.low == *bound)
+    /// Whether the state may forget how far the movers had got for an idle look. In a box that only
+    /// adds executions, but a witness must stay possible.
+    fn may_forget(&self, outcome: &Outcome) -> bool {
+        matches!(self.stage.world.precision, Precision::Boxes { .. })
+            || (self.stage.scene.region.intervals().iter())
+                .zip(&outcome.earliest)
+                .all(|(stretch, bound)| stretch.low == *bound)
     }
 
     fn lights_and_starts(&mut self) -> Result<(), Limit> {
@@ -259,30 +267,31 @@ impl<'a> Stepper<'a, '_> {
     }
 
     fn moves(&mut self, scheduler: Scheduler) -> Result<(), Limit> {
-        let (mut advancing, mut ending) = (Company::new(), Company::new());
-        let part = |robot| Part { robot, region: None };
+        let (mut going_on, mut ending_round) = (Company::new(), Company::new());
         let scene = self.stage.scene;
         for (&index, stretch) in scene.movers().iter().zip(scene.region.intervals()) {
             let robot = self.robots[index];
             let stops = self.early_stops(robot, stretch);
-            let mut ends: Vec<_> =
-                stops.iter().map(|t| robot.at.towards(robot.destination(), t)).collect();
-            if stretch.high.at == Rat::ONE && !(stretch.high.open && scheduler.has_rounds()) {
-                ends.insert(0, robot.destination().clone());
-            } else {
-                let beyond = Bound { at: stretch.high.at.clone(), open: !stretch.high.open };
-                advancing.push((index, vec![part(robot.advanced(beyond))]));
-            }
-            let ends = ends.into_iter().map(|at| robot.stopped_at(at));
-            if scheduler.has_rounds() {
-                ending.push((index, ends.map(part).collect()));
-            } else {
-                ends.into_iter().try_for_each(|end| self.alone(StepKind::End, index, end, &[]))?;
-            }
+            let stops =
+                stops.iter().map(|t| robot.stopped_at(robot.at.towards(robot.destination(), t)));
+            let next =
+                match stretch.high.at == Rat::ONE && !(stretch.high.open && scheduler.has_rounds())
+                {
+                    true => robot.stopped_at(robot.destination().clone()),
+                    false => robot
+                        .advanced(Bound { at: stretch.high.at.clone(), open: !stretch.high.open }),
+                };
+            let parts = [next].into_iter().chain(stops).map(|robot| Part { robot, region: None });
+            let (ends, others): (Vec<_>, Vec<_>) =
+                parts.partition(|part| scheduler.has_rounds() && part.robot.is_idle());
+            ending_round.push((index, ends));
+            going_on.push((index, others));
         }
-        self.together(StepKind::End, &ending, true, None)?;
-        // Movers may pass their cuts at one instant, and so avoid what lies between.
-        self.together(StepKind::Advance, &advancing, false, None)
+        self.together(StepKind::Move, &ending_round, true, None)?;
+        let size = if self.coincide { going_on.len() } else { 1 };
+        going_on
+            .chunks(size)
+            .try_for_each(|group| self.together(StepKind::Move, group, false, None))
     }
 
     /// Where within `stretch` a non-rigid move is stopped: as early as can be, and at a simple

@@ -67,9 +67,58 @@ fn claims_are_judged_along_a_move() {
 }
 
 #[test]
-fn movers_may_keep_in_step_so_that_is_never_ruled_out() {
-    let model = format!("{WALK}eventually uneven: any(a.y != b.y for a in robots for b in robots)");
-    assert_ne!(verdicts(&model, "0,0:go 5,0:go", Scheduler::Fsync), "h");
+fn movers_may_keep_in_step() {
+    let model = format!(
+        "{WALK}
+        eventually uneven: any(a.y != b.y for a in robots for b in robots)
+        eventually one_halfway: count(r for r in robots if r.y >= 1/2) == 1
+        eventually one_first: count(r for r in robots if r.y == 1) == 1"
+    );
+    for scheduler in [Scheduler::Fsync, Scheduler::Async] {
+        assert_eq!(verdicts(&model, "0,0:go 5,0:go", scheduler), "vvv", "{scheduler}");
+    }
+    assert_eq!(verdicts(&model, "0,0:go 5,0:go", Scheduler::MoveAtomic), "hhh");
+}
+
+#[test]
+fn under_lc_atomic_a_look_that_keeps_its_light_may_share_its_instant() {
+    let model = "lights off, on, walker
+        rule {
+          if me.light == off { light on }
+          else if me.light == walker and any(r.y == 0 for r in seen) { move (0, unit) }
+        }
+        eventually one_first: all(r.y == 0 for r in robots) and
+          any(r.light == on for r in robots) != any(r.light == walker and not r.stable for r in robots)";
+    assert_eq!(verdicts(model, "0,0 1,0:walker", Scheduler::LcAtomic), "v");
+    assert_eq!(verdicts(model, "0,0 1,0:walker", Scheduler::Centralized), "h");
+}
+
+#[test]
+fn sometimes_for_each_robot_needs_every_robot() {
+    let model = format!("{WALK}sometimes each for r: r.light == gone");
+    let verdict = |start| with(&model, start, |_| ()).remove(0);
+    assert_eq!(verdict("0,0:go 1,0").reason.unwrap(), "no execution gets there for robot 1");
+    assert_eq!(verdict("0,0:go 1,0:go").verdict, Verdict::Holds);
+}
+
+#[test]
+fn a_claim_never_picks_among_stacked_robots_by_their_numbers() {
+    let model = format!(
+        "{WALK}multiplicity strong\nalways who: min(robots).unit > 0\nalways place: min(robots).x == 0"
+    );
+    assert_eq!(verdicts(&model, "0,0 0,0", Scheduler::Async), "uh");
+}
+
+#[test]
+fn idle_looks_at_several_movers_do_not_make_the_search_endless() {
+    let model = "lights off, moved, done
+        visibility opaque
+        rule {
+          if me.light == off { light moved; if any(between(a, me, b) for a in seen for b in seen) { move (0, unit) } }
+          else if me.light == moved and count(seen) == n - 1 { light done }
+        }
+        always apart: not collision";
+    assert_eq!(verdicts(model, "0,0:done 1,0 2,0 3,0 4,0:done", Scheduler::Async), "h");
 }
 
 #[test]

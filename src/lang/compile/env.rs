@@ -183,7 +183,9 @@ impl<'a, N: Evaluable> Env<'a, N> {
     #[inline]
     pub(super) fn spend(&mut self, steps: usize) -> bool {
         let before = self.steps;
-        self.steps = before.saturating_add(steps as u32);
+        let solving = N::take_solver_calls().saturating_mul(STEPS_BETWEEN_CHECKS as usize);
+        self.steps =
+            before.saturating_add(u32::try_from(steps.saturating_add(solving)).unwrap_or(u32::MAX));
         if before / STEPS_BETWEEN_CHECKS != self.steps / STEPS_BETWEEN_CHECKS {
             self.check_limits();
         }

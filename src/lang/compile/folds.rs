@@ -119,6 +119,7 @@ impl Compiler {
         };
         Box::new(move |env| {
             let mut best: Option<(Option<Value<N>>, Value<N>)> = None;
+            let mut is_tied = false;
             items.run(env, |env| {
                 let next = (key.as_ref().map(|key| key(env)), item(env));
                 let Some((best_key, best_item)) = &best else {
@@ -136,11 +137,16 @@ impl Compiler {
                         }
                         (a, b) => a.compare(b),
                     });
+                is_tied |= of_robots && order.is_eq() && next.1 != *best_item;
                 if order == better {
-                    best = Some(next);
+                    (best, is_tied) = (Some(next), false);
                 }
                 false
             });
+            // A view cannot tell such robots apart, but a claim can, and no order may decide.
+            if is_tied && env.me.is_none() {
+                return env.undefined(span, "several robots with one point and one light tie here");
+            }
             best.map_or_else(|| env.undefined(span, nothing), |(_, item)| T::from_value(item))
         })
     }

@@ -1,0 +1,78 @@
+//! Sign conditions on one variable from 0 to 1, solved exactly.
+
+use super::poly::Signs;
+use super::roots::{Bracket, roots, separate};
+use super::univariate::Univariate;
+use super::{Arithmetic, Interval, Number, Rat};
+
+/// A part of the solution set.
+#[derive(Debug)]
+pub(super) enum Piece {
+    /// Every point of this interval.
+    All(Interval),
+    /// Some points of this open bracket round an irrational root. Any rational ones adjoin a
+    /// piece of the other kind.
+    Some(Interval),
+}
+
+/// The points of `within` that meet every condition, in rising order.
+pub(super) fn solve(conditions: &[(Univariate, Signs)], within: &Interval) -> Vec<Piece> {
+    let mut marks = vec![within.low.at.clone(), within.high.at.clone()];
+    let mut brackets = Vec::new();
+    for (poly, _) in conditions {
+        match &poly.0[..] {
+            [] | [_] => {}
+            [constant, slope] => marks.extend(constant.negated().checked_div(slope)),
+            _ => {
+                let roots = roots(poly);
+                marks.extend_from_slice(&roots.rational);
+                let is_near = |bracket: &&Bracket| {
+                    within.low.at <= bracket.high && bracket.low <= within.high.at
+                };
+                brackets.extend(roots.brackets.iter().filter(is_near).cloned());
+            }
+        }
+    }
+    let brackets = separate(brackets, &mut marks).into_iter();
+    let brackets: Vec<Interval> =
+        brackets.map(|bracket| Interval::open(bracket.low, bracket.high)).collect();
+    marks.extend(brackets.iter().flat_map(|b| [b.low.at.clone(), b.high.at.clone()]));
+    marks.retain(|t| within.low.at <= *t && *t <= within.high.at);
+    marks.sort();
+    marks.dedup();
+
+    let holds = |t: &Rat| conditions.iter().all(|(p, s)| s.has(Signs::of(p.value_at(t).sign())));
+    let holds_at_root = |a: &Rat, b: &Rat| {
+        conditions.iter().all(|(poly, signs)| {
+            let vanishes = poly.0.len() > 2 && roots(poly).square_free.changes_sign(a, b);
+            signs.has(if vanishes { Signs::ZERO } else { Signs::of(poly.value_at(a).sign()) })
+        })
+    };
+    let mut pieces = Vec::new();
+    for (index, a) in marks.iter().enumerate() {
+        if within.contains(a) && holds(a) {
+            extend(&mut pieces, Interval::point(a.clone()));
+        }
+        let Some(b) = marks.get(index + 1) else { break };
+        let gap = Interval::open(a.clone(), b.clone());
+        if brackets.contains(&gap) {
+            if holds(a) || holds(b) || holds_at_root(a, b) {
+                pieces.push(Piece::Some(gap));
+            }
+        } else if holds(&a.midpoint(b)) {
+            extend(&mut pieces, gap);
+        }
+    }
+    pieces
+}
+
+fn extend(pieces: &mut Vec<Piece>, next: Interval) {
+    match pieces.last_mut() {
+        Some(Piece::All(last))
+            if last.high.at == next.low.at && last.high.open != next.low.open =>
+        {
+            last.high = next.high;
+        }
+        _ => pieces.push(Piece::All(next)),
+    }
+}
