@@ -113,8 +113,7 @@ impl Runner<'_> {
         // Robots of very different speeds make stale snapshots likely.
         let speeds: Vec<u32> = (0..n).map(|_| 1 << self.rng.random_range(0..4)).collect();
         let longest = machine.positions().iter().map(|at| at.bits()).max().unwrap_or(0);
-        let max_bits =
-            longest.saturating_add((self.options.limits.max_digits as u64).saturating_mul(10) / 3);
+        let max_bits = self.options.limits.bits(longest);
         let (mut advances, mut mark) = (vec![0; n], (0, machine.clone()));
         self.observe(&machine, None, record);
         for step in 0..self.options.limits.depth(n) {

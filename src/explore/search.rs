@@ -89,9 +89,8 @@ pub(super) struct Search<'a> {
     /// The first state that is deeper than `depth`.
     level_end: usize,
     max_states: usize,
-    /// The length of the longest number given, and of the longest allowed.
+    /// The length of the longest number given.
     pub input_bits: u64,
-    max_bits: u64,
     pub cuts: Vec<Rat>,
 }
 
@@ -125,10 +124,6 @@ impl<'a> Search<'a> {
             sampled: false,
             undefined: None,
         };
-        let inputs =
-            starts.at.iter().chain(world.pattern).chain(world.frames.iter().map(|frame| &frame.x));
-        let digits = (world.options.limits.max_digits as u64).saturating_mul(10) / 3;
-        let input_bits = inputs.map(|point| point.bits()).max().unwrap_or(0);
         let expander = Expander::new(world, obligations, max_states);
         let mut search = Search {
             world,
@@ -147,11 +142,14 @@ impl<'a> Search<'a> {
             level_end: 0,
             // State and edge numbers are 32 bits wide.
             max_states: max_states.min(1 << 30),
-            input_bits,
-            max_bits: digits.saturating_add(input_bits),
+            input_bits: 0,
             cuts: Vec::new(),
         };
         search.add_starts(starts)?;
+        // The stored starts are measured, so that translating a start changes no limit.
+        let given = world.pattern.iter().chain(world.frames.iter().map(|frame| &frame.x));
+        let placed = search.store.robots.values.iter().map(|robot| &robot.at);
+        search.input_bits = given.chain(placed).map(|point| point.bits()).max().unwrap_or(0);
         Ok(search)
     }
 
@@ -327,7 +325,9 @@ impl<'a> Search<'a> {
         words.clear();
         for &number in numbers {
             words.push(match fresh.get((number ^ FRESH) as usize) {
-                Some(robot) if robot.bits() > self.max_bits => return Err(Limit::Digits),
+                Some(robot) if robot.bits() > self.world.options.limits.bits(self.input_bits) => {
+                    return Err(Limit::Digits);
+                }
                 Some(robot) => self.store.intern(robot),
                 None => number,
             });

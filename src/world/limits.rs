@@ -36,6 +36,11 @@ impl Default for Limits {
 }
 
 impl Limits {
+    /// The longest number allowed, in bits, if the longest given has `input_bits`.
+    pub(crate) fn bits(&self, input_bits: u64) -> u64 {
+        input_bits.saturating_add((self.max_digits as u64).saturating_mul(10) / 3)
+    }
+
     pub(crate) fn depth(&self, robots: usize) -> usize {
         self.max_depth.unwrap_or(1000 + 100 * robots)
     }

@@ -96,6 +96,16 @@ fn translating_or_reordering_a_start_changes_no_verdict() {
 }
 
 #[test]
+fn the_limit_on_digits_does_not_depend_on_where_the_start_is() {
+    let model = Model::parse("agreement two-axis rule { move the(seen) / 3 + (unit, 0) }").unwrap();
+    let mut options =
+        Options { scheduler: crate::Scheduler::Fsync, units: vec![Rat::ONE], ..Options::default() };
+    options.limits.max_digits = 3;
+    let states = |start: &str| check(&model, &start.parse().unwrap(), &options).unwrap().states();
+    assert_eq!(states("0,0 1,0"), states("0,1e9 1,1e9"));
+}
+
+#[test]
 fn random_executions_never_break_a_claim_that_holds() {
     let (mut proved, mut refuted) = (0, 0);
     for seed in 2000..2000 + cases(90) {
