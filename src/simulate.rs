@@ -17,6 +17,9 @@ const MAX_DENOMINATOR: u32 = 12;
 /// A mover advances at most this often before its end, which keeps the numbers short.
 const MAX_ADVANCES: usize = 3;
 
+/// Runs that never end are the longest, so there are no more after this many.
+const MAX_UNFINISHED: usize = 5;
+
 #[derive(Clone, Copy)]
 pub(crate) struct Plan {
     pub seed: u64,
@@ -57,6 +60,7 @@ pub(crate) fn simulate(
     };
     let mut simulation = Simulation { properties: Vec::new(), runs: 0, unfinished: 0, events: 0 };
     while simulation.runs < plan.runs
+        && simulation.unfinished < MAX_UNFINISHED
         && watch.check().is_ok()
         && (runner.violations.is_empty() || options.keep_going)
     {

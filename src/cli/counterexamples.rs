@@ -48,6 +48,12 @@ pub(super) fn write(
             files.extend(PICTURES.map(|format| (path(format.ending()), render(&story, format))));
         }
     }
+    for Property { name, .. } in properties.iter().filter(|property| property.trace.is_none()) {
+        let earlier = folder.join(format!("{name}{suffix}.json"));
+        console::warn(
+            earlier.exists().then(|| format!("{} is from an earlier run", earlier.display())),
+        );
+    }
     save(&files, is_json)
 }
 

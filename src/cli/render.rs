@@ -1,6 +1,6 @@
 //! `swarmcheck render`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 
@@ -44,7 +44,7 @@ impl Render {
                 return Ok(Status::Failed);
             }
         };
-        match &self.output {
+        match self.file() {
             Some(path) if is_same_file(path, &self.trace) => Err(Error::new(format!(
                 "{} is the file to be drawn; choose another name for -o",
                 path.display()
@@ -55,8 +55,13 @@ impl Render {
         Ok(Status::Passed)
     }
 
+    /// The file to write; `-` is standard output.
+    fn file(&self) -> Option<&Path> {
+        self.output.as_deref().filter(|path| path.as_os_str() != "-")
+    }
+
     fn format(&self) -> Result<Format, Error> {
-        let (None, Some(path)) = (self.to, &self.output) else {
+        let (None, Some(path)) = (self.to, self.file()) else {
             return Ok(self.to.unwrap_or(Format::Text));
         };
         let name = path.to_string_lossy().to_lowercase();
@@ -82,6 +87,6 @@ impl Render {
 }
 
 /// A trace carries the mark of our own files, so nothing else keeps it from being replaced.
-fn is_same_file(a: &std::path::Path, b: &std::path::Path) -> bool {
+fn is_same_file(a: &Path, b: &Path) -> bool {
     a.is_file() && a.canonicalize().is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
 }

@@ -72,7 +72,7 @@ impl Test {
         self.threads.apply()?;
         console::catch_interrupts();
         let results: Vec<_> = cases.par_iter().map(Case::run).collect();
-        let (mut text, mut failed) = (String::new(), 0);
+        let (mut text, mut passed, mut failed) = (String::new(), 0, 0);
         for (case, result) in cases.iter().zip(results) {
             let title = format!(
                 "{}  {}  {}",
@@ -81,18 +81,23 @@ impl Test {
                 case.line.verdict.text
             );
             match result.map_err(|error| at_line(case.model, case.line, &error))? {
-                None => text += &format!("ok      {title}\n"),
+                None => {
+                    passed += 1;
+                    text += &format!("ok      {title}\n");
+                }
+                Some(found) if is_interrupted() && found.starts_with("unknown") => {}
                 Some(found) => {
                     failed += 1;
                     text += &format!("FAILED  {title}, but found {found}\n");
                 }
             }
         }
-        text += &format!(
-            "\n{}: {} passed, {failed} failed\n",
-            count(cases.len(), "expectation"),
-            cases.len() - failed
-        );
+        text +=
+            &format!("\n{}: {passed} passed, {failed} failed", count(cases.len(), "expectation"));
+        text += &match cases.len() - passed - failed {
+            0 => "\n".to_owned(),
+            rest => format!(", {rest} interrupted\n"),
+        };
         console::print(&text)?;
         Ok(match failed {
             _ if is_interrupted() => Status::Unsettled,

@@ -8,6 +8,7 @@ mod concrete;
 mod expand;
 mod fair;
 mod graph;
+mod growth;
 mod moves;
 pub(crate) mod probe;
 mod report;

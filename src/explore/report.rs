@@ -6,11 +6,10 @@ use serde::{Deserialize, Serialize};
 
 use super::graph::StateGraph;
 use super::search::{Goal, Search, Standing};
-use crate::exact::Arithmetic;
 use crate::lang::{Branches, ClaimKind, RULE_DEFINED};
 use crate::trace::{FORMAT, write_document};
-use crate::world::{Doubt, Limit, Merge, Robot};
-use crate::{Light, Options, Rat, Trace};
+use crate::world::{Doubt, Limit, Merge};
+use crate::{Light, Options, Trace};
 
 /// What is known of a claim. The order is from best to worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -309,36 +308,5 @@ impl Search<'_> {
                 )
             },
         }
-    }
-
-    /// What the last states have more of than the first.
-    fn growth(&self, limit: Limit) -> String {
-        let last = self.store.len() as u32;
-        if last == 0 || matches!(limit, Limit::Cost(..)) {
-            return String::new();
-        }
-        let recent = || (last.saturating_sub(64)..last).flat_map(|state| self.store.state(state));
-        let reach = |robots: &mut dyn Iterator<Item = &Robot>| {
-            robots.map(|robot| robot.at.x.abs().max(robot.at.y.abs())).max().unwrap_or_default()
-        };
-        let fineness = |robots: &mut dyn Iterator<Item = &Robot>| {
-            robots
-                .map(|robot| robot.at.x.denominator().bits().max(robot.at.y.denominator().bits()))
-                .max()
-                .unwrap_or(0)
-        };
-        let (near, far) = (reach(&mut self.store.state(0)).max(Rat::ONE), reach(&mut recent()));
-        let (coarse, fine) = (fineness(&mut self.store.state(0)), fineness(&mut recent()));
-        let what = if far > near.times(&Rat::from(10)) {
-            format!(
-                "distances were growing, to about {:.1e} times those of the start",
-                far.to_f64() / near.to_f64()
-            )
-        } else if fine > coarse + 16 || limit == Limit::Digits {
-            "the fractions were getting ever finer".to_owned()
-        } else {
-            "the number of interleavings was growing".to_owned()
-        };
-        format!(" after {last} states, {} steps deep; {what}", self.depth)
     }
 }

@@ -9,6 +9,7 @@ use super::Starts;
 use super::concrete::{Hop, Route};
 use super::expand::{Batch, Expander, FRESH, NEW};
 use super::graph::{Graph, Label};
+use super::growth::Extent;
 use super::store::{StateId, Store};
 use crate::exact::Similarity;
 use crate::lang::{Branches, Claim, ClaimKind, FrameSet, MAX_MOVES, RULE_DEFINED};
@@ -91,6 +92,8 @@ pub(super) struct Search<'a> {
     max_states: usize,
     /// The length of the longest number given.
     pub input_bits: u64,
+    /// At the start, and then at each doubling of the number of states.
+    pub extents: Vec<Extent>,
     pub cuts: Vec<Rat>,
 }
 
@@ -143,6 +146,7 @@ impl<'a> Search<'a> {
             // State and edge numbers are 32 bits wide.
             max_states: max_states.min(1 << 30),
             input_bits: 0,
+            extents: Vec::new(),
             cuts: Vec::new(),
         };
         search.add_starts(starts)?;
@@ -150,6 +154,7 @@ impl<'a> Search<'a> {
         let given = world.pattern.iter().chain(world.frames.iter().map(|frame| &frame.x));
         let placed = search.store.robots.values.iter().map(|robot| &robot.at);
         search.input_bits = given.chain(placed).map(|point| point.bits()).max().unwrap_or(0);
+        search.extents.push(search.extent());
         Ok(search)
     }
 
@@ -254,6 +259,7 @@ impl<'a> Search<'a> {
             }
             if self.graph.len() == next_loop_search && self.limit.is_none() && !self.is_complete() {
                 self.search_paths();
+                self.limit = self.limit.or(self.check_drift().err().filter(|_| !self.is_decided()));
                 next_loop_search *= 2;
             }
         }

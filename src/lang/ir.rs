@@ -132,6 +132,7 @@ pub(crate) enum Primitive {
     LessOrEqual,
     Abs,
     Sign,
+    Modulo,
     Dot,
     Cross,
     DistanceSquared,

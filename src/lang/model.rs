@@ -91,14 +91,24 @@ impl Model {
             _ if !path.exists() && Path::new(&with_ending).is_file() => {
                 file_source(Path::new(&with_ending))?
             }
-            _ if path.exists() || path.extension().is_some() => file_source(path)?,
+            _ if path.exists() => file_source(path)?,
             _ => {
-                let known = built_in_models().into_iter().map(|(name, _)| name);
-                let help = match crate::error::nearest(path_or_name, known) {
+                let names: Vec<&str> =
+                    built_in_models().into_iter().map(|(name, _)| name).collect();
+                let same_stem = names
+                    .iter()
+                    .copied()
+                    .find(|name| Path::new(name).file_name() == path.file_stem());
+                let help = match same_stem
+                    .or_else(|| crate::error::nearest(path_or_name, names.into_iter()))
+                {
                     Some(guess) => format!("did you mean `{guess}`?"),
                     None => "`swarmcheck models` lists the built-in ones".to_owned(),
                 };
-                return Err(Error::new(format!("unknown model `{path_or_name}`; {help}")));
+                let message = format!(
+                    "unknown model `{path_or_name}`: no such file or built-in model; {help}"
+                );
+                return Err(Error::new(message));
             }
         };
         Ok(source)

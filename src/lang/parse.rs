@@ -30,12 +30,35 @@ pub(super) fn parse(text: &str, file: u32) -> Checked<Vec<Declaration>> {
         expected.retain(|token| token != "EOF");
         let message = format!("expected {}, found {found}", expected.join(" or "));
         let mistake = Mistake::new(context.span(start, start + length), message);
-        match &rest[..length] {
-            "=" => mistake.help("equality is written `==`"),
-            "&" | "|" | "!" => mistake.help("the connectives are `and`, `or` and `not`"),
-            "<" | ">" => mistake.help("join two comparisons with `and`"),
-            _ => mistake,
+        Mistake { help: hint(&text[..start], &rest[..length]).map(str::to_owned), ..mistake }
+    })
+}
+
+/// Advice for a syntax error at `found`, for habits from other languages.
+fn hint(before: &str, found: &str) -> Option<&'static str> {
+    let line = before.lines().next_back().unwrap_or_default();
+    let words: Vec<&str> = line.split_whitespace().collect();
+    let is_claim = words.first().is_some_and(|word| {
+        ["always", "eventually", "sometimes", "assume", "claim"].contains(word)
+    });
+    Some(match found {
+        "=" => "equality is written `==`",
+        "&" | "|" | "!" => "the connectives are `and`, `or` and `not`",
+        "<" | ">" => "join two comparisons with `and`",
+        "%" => "the remainder is written `mod(a, b)`",
+        "^" => "there are no powers: multiply, or use `dist2`",
+        "-" if line.trim_end().ends_with(')') => {
+            "a function has no return type; its value is its last expression"
         }
+        "for" => {
+            "there are no loops: use a list such as `[r.x for r in seen]` with `any`, `all` or `min`"
+        }
+        "let" => "outside a block, name a value with a function: `fn k() { 2 }`",
+        _ if words.contains(&"elif") => "write `else if`",
+        _ if is_claim && !line.contains(':') => {
+            "a claim needs a name, as in `always apart: not collision`"
+        }
+        _ => return None,
     })
 }
 
@@ -189,8 +212,8 @@ peg::parser! { grammar grammar(cx: &Context) for str {
             joined(first, Kind::Finds(robot, view), last)
         }
     rule relation() -> Operator = quiet!{
-        "==" { Operator::Equal } / "!=" { Operator::NotEqual } / "<=" { Operator::LessOrEqual }
-        / ">=" { Operator::GreaterOrEqual } / "<" { Operator::Less } / ">" { Operator::Greater }
+        "==" { Operator::Equal } / ("!=" / "≠") { Operator::NotEqual } / ("<=" / "≤") { Operator::LessOrEqual }
+        / (">=" / "≥") { Operator::GreaterOrEqual } / "<" { Operator::Less } / ">" { Operator::Greater }
         / key("in") { Operator::In }
     }
     rule comparison() -> Expr

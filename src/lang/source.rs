@@ -66,8 +66,14 @@ impl Mistake {
         name: &str,
         known: impl Iterator<Item = &'a str>,
     ) -> Mistake {
-        let help =
-            crate::error::nearest(name, known).map(|guess| format!("did you mean `{guess}`?"));
+        let help = match name {
+            "len" | "length" | "size" => Some("the length of a list is `count(list)`".to_owned()),
+            "sqrt" | "dist" | "distance" | "norm" => {
+                Some("there are no roots: compare squares, with `dist2`".to_owned())
+            }
+            "return" => Some("the value of a block is its last expression".to_owned()),
+            _ => crate::error::nearest(name, known).map(|guess| format!("did you mean `{guess}`?")),
+        };
         Mistake { span, message: format!("unknown {kind} `{name}`"), help }
     }
 

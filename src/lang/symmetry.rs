@@ -354,7 +354,9 @@ impl Inference {
             }
             (P::Perp, [a]) => vec![a[1].scaled(&Rat::from(-1)), a[0].clone()],
             (P::MakeList | P::Sorted | P::Distinct, _) => self.join_all(shapes),
-            (P::Range, [a, b]) => self.join_all(vec![vec![pure()], a.clone(), b.clone()]),
+            (P::Range | P::Modulo, [a, b]) => {
+                self.join_all(vec![vec![pure()], a.clone(), b.clone()])
+            }
             (P::Index, [list, index]) => {
                 self.join(&[pure()], index);
                 list.clone()

@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
 
 use super::run::Sum;
 use super::{Plan, Progress, Tally};
@@ -101,6 +102,10 @@ struct Stored {
     plan: Plan,
 }
 
+fn checksum(progress: &serde_json::Value) -> String {
+    Sha256::digest(progress.to_string()).iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
 impl Stored {
     fn read(path: &Path) -> Result<Stored, Error> {
         let damaged = |why: &dyn fmt::Display| {
@@ -115,9 +120,11 @@ impl Stored {
                 path.display()
             )));
         }
+        let is_intact = value["checksum"] == checksum(&value["progress"]);
         let stored: Stored = serde_json::from_value(value).map_err(|why| damaged(&why))?;
         let (progress, total) = (&stored.progress, stored.progress.tally.total());
-        let adds_up = progress.next <= stored.size
+        let adds_up = is_intact
+            && progress.next <= stored.size
             && progress.pending.last().is_none_or(|last| *last < progress.next)
             && total.placements.checked_add(total.skipped) == Some(progress.done());
         if adds_up { Ok(stored) } else { Err(damaged(&"its counts do not add up")) }
@@ -201,7 +208,9 @@ impl ShardFile {
     }
 
     fn write(&self) -> Result<(), Error> {
-        write_file(&self.path, &write_document(&self.stored)).map_err(|error| {
+        let mut value = serde_json::to_value(&self.stored).unwrap_or_default();
+        value["checksum"] = checksum(&value["progress"]).into();
+        write_file(&self.path, &write_document(&value)).map_err(|error| {
             Error::new(format!("{error}; once that is mended, the same command resumes the sweep"))
         })
     }

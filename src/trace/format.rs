@@ -166,6 +166,7 @@ pub(crate) fn read_document<T: serde::de::DeserializeOwned>(
     #[derive(Deserialize)]
     struct Header {
         format: u64,
+        properties: Option<serde::de::IgnoredAny>,
     }
     let refuse = |error: serde_json::Error| match error.is_eof() {
         true => Error::new(format!(
@@ -174,7 +175,11 @@ pub(crate) fn read_document<T: serde::de::DeserializeOwned>(
         )),
         false => Error::new(format!("this is not a valid {what}: {error}")),
     };
-    match serde_json::from_str::<Header>(text).map_err(refuse)?.format {
+    let header: Header = serde_json::from_str(text).map_err(refuse)?;
+    match header.format {
+        FORMAT if header.properties.is_some() => Err(Error::new(format!(
+            "this is a report, not a {what}; write the traces in it with --out"
+        ))),
         FORMAT => serde_json::from_str(text).map_err(refuse),
         0 => Err(Error::new(format!("the {what} has format 0, which does not exist"))),
         format => Err(Error::new(format!(

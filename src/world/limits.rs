@@ -11,7 +11,8 @@ use crate::lang::Span;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Limits {
-    /// The most states to store.
+    /// The most states to store. At the default, a search whose coordinates keep growing is given
+    /// up sooner.
     pub max_states: usize,
     /// The most steps from the start; by default 1000 and 100 more per robot.
     pub max_depth: Option<usize>,
@@ -50,6 +51,8 @@ impl Limits {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Limit {
     States,
+    /// The coordinates kept growing, and the limit on states is the default.
+    Drift,
     Depth,
     Digits,
     Time,
@@ -63,6 +66,9 @@ impl Limit {
     pub fn describe(self, limits: &Limits, robots: usize, model: &Model) -> String {
         match self {
             Limit::States => format!("stopped at --max-states {}", limits.max_states),
+            Limit::Drift => {
+                "given up as drifting for ever (any other --max-states goes on)".to_owned()
+            }
             Limit::Depth => format!("stopped at --max-depth {}", limits.depth(robots)),
             Limit::Digits => format!("stopped at --max-digits {}", limits.max_digits),
             Limit::Time => "stopped by --max-time".to_owned(),

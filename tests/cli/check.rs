@@ -32,7 +32,7 @@ fn every_built_in_expectation_is_met() {
 #[test]
 fn the_main_job_holds_with_a_pinned_number_of_states() {
     let main = "--property no_collision --property leader_elected --property pattern_formed";
-    for (model, states, moves, colours) in [("apf-one-axis", 155, 9, 5), ("apf-two-axis", 55, 7, 3)]
+    for (model, states, moves, colours) in [("apf-one-axis", 153, 9, 5), ("apf-two-axis", 55, 7, 3)]
     {
         let report = run(&format!("check {model} {SMALL} {main} --json --strict")).exits(0).json();
         assert_eq!((&report["format"], &report["verdict"]), (&json!(1), &json!("holds")));
@@ -108,6 +108,15 @@ fn each_limit_gives_unknown_and_names_its_flag() {
 }
 
 #[test]
+fn a_wide_search_that_drifts_is_given_up_early() {
+    let desk = Desk::new();
+    desk.write("drift.swarm", "agreement two-axis\nrule { move (unit, 0) }\nalways p: n > 0");
+    let output = desk.run("check drift.swarm --robots '0,0 1,2 3,1' --json").exits(3);
+    assert!(output.json()["states"].as_u64() < Some(200_000));
+    output.prints("drifting").prints("distances were growing");
+}
+
+#[test]
 fn claims_left_open_by_a_violation_are_unknown_unless_asked_to_keep_going() {
     let check = "check mutants/unit-step-phase-2 --robots '0,0 0,1 1,3' --units 3 --property lemma_6,lemma_5 --json";
     assert_eq!(property(&run(check).exits(1).json(), "lemma_5")["verdict"], "unknown");
@@ -137,6 +146,7 @@ fn bad_input_gets_one_clear_message() {
         ("check apf-one-axis --robots '0,0 0,1 1,0' --pattern blok", "did you mean `block`?"),
         ("check apf-one-axis --robots '0,0:leeder 0,1 1,0'", "did you mean `leader`?"),
         ("check apf-one-axes --robots 0,0", "did you mean `apf-one-axis`?"),
+        ("check to-half --robots 0,0", "did you mean `rendezvous/to-half`?"),
         ("check missing.swarm --robots 0,0", "missing.swarm"),
         ("check parts/apf-stage-2 --robots 0,0", "has no `rule`"),
         (

@@ -87,6 +87,26 @@ fn a_mover_stays_on_its_way_and_never_goes_back() {
 }
 
 #[test]
+fn only_advances_happen_together_and_that_is_checked() {
+    let desk = Desk::new();
+    let model = "lights off, on\nagreement two-axis\nrule { if me.light == off { light on; move (0, unit) } }";
+    desk.write(
+        "m.swarm",
+        format!("{model}\neventually one_first: count(r for r in robots if r.y == 1) == 1"),
+    );
+    let trace =
+        trace_of(&format!("{} --robots '0,0 1,0' --units 1", desk.path("m.swarm").display()));
+    replay(&trace).exits(0);
+    let index = events(&trace).iter().position(|event| event["together"] == true).unwrap();
+    replay(&changed(&trace, &format!("/events/{index}/together"), json!(false)))
+        .exits(1)
+        .prints("meets `one_first`");
+    let mut first_too = trace.clone();
+    first_too["events"][0]["together"] = json!(true);
+    replay(&first_too).exits(1).prints("only an advance");
+}
+
+#[test]
 fn a_loop_must_close_be_fair_and_be_able_to_repeat() {
     let trace = trace_of("rendezvous/to-half --robots '0,0 1,0' --scheduler ssync");
     replay(&trace).exits(0).prints("scaled by 1/4");
@@ -132,6 +152,9 @@ fn a_file_that_is_no_trace_is_bad_input() {
         .run("replay new.json")
         .refuses("newer");
     desk.write("other.json", "{\"format\": 1}").run("replay other.json").refuses("missing field");
+    desk.write("report.json", "{\"format\": 1, \"properties\": []}")
+        .run("replay report.json")
+        .refuses("--out");
     desk.run("replay absent.json").refuses("absent.json");
 }
 
@@ -147,4 +170,11 @@ fn stored_traces_and_certificates_still_replay() {
     for file in files {
         run(&format!("replay '{}'", file.display())).exits(0);
     }
+}
+
+#[test]
+fn a_stored_sweep_still_merges() {
+    let folder = repository().join("tests/stored/sweep-format-1");
+    let report = run(&format!("merge '{}' --json", folder.display())).exits(1).json();
+    assert_eq!(report["counts"], json!({ "holds": 6, "sampled": 0, "violated": 2, "unknown": 0 }));
 }

@@ -207,6 +207,7 @@ fn merge_names_what_is_wrong() {
         (stored.replacen("\"format\": 1", "\"format\": 2", 1), "has format 2"),
         (stored.replacen("\"pending\": []", "\"pending\": [0]", 1), "do not add up"),
         (stored[..200].to_owned(), "damaged"),
+        (stored.replace("\"holds\": ", "\"holds\": 1"), "damaged"),
     ] {
         desk.write("e/shard-1-of-2.json", text).run("merge a e").refuses(error);
     }

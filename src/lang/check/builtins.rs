@@ -51,6 +51,7 @@ const FIELDS: &[(&str, Primitive, Needs)] = &[
 const FUNCTIONS: &[(&str, Primitive, Needs)] = &[
     ("abs", Primitive::Abs, Nothing),
     ("sign", Primitive::Sign, Nothing),
+    ("mod", Primitive::Modulo, Nothing),
     ("dot", Primitive::Dot, Nothing),
     ("cross", Primitive::Cross, Nothing),
     ("dist2", Primitive::DistanceSquared, Nothing),
@@ -80,6 +81,7 @@ fn signature(primitive: Primitive) -> (Vec<Type>, Type) {
         P::Sees => (vec![Robot; 2], Bool),
         P::Abs | P::Sign => (vec![Number], Number),
         P::Dot | P::Cross | P::DistanceSquared => (vec![Point; 2], Number),
+        P::Modulo => (vec![Number; 2], Number),
         P::Perp => (vec![Point], Point),
         P::Between | P::Collinear => (vec![Point; 3], Bool),
         P::Similar => (vec![Type::list(Point, false); 2], Bool),

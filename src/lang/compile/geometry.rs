@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use super::super::Span;
 use super::super::ir::{Node, Op, Primitive as P};
-use super::values::{Datum, Id, Value, value_variant};
+use super::values::{Datum, Id, Value, value_variant, whole};
 use super::{Code, Compiler, Env, Evaluable};
 use crate::exact::Point;
 
@@ -70,6 +70,13 @@ impl<N: Evaluable> Datum<N> for N {
             P::Abs => compiler.unary(operands, |_, a: N| if a < N::default() { -a } else { a }),
             P::Sign => compiler.unary(operands, |_, a: N| {
                 N::from(a.partial_cmp(&N::default()).unwrap_or(Ordering::Equal) as i64)
+            }),
+            P::Modulo => compiler.binary(operands, move |env, a: N, b: N| {
+                let remainder = whole(&a).zip(whole(&b)).and_then(|(a, b)| a.checked_rem_euclid(b));
+                remainder.map_or_else(
+                    || env.undefined(span, "`mod` takes whole numbers, the second not 0"),
+                    N::from,
+                )
             }),
             P::Dot => of_points(Point::dot),
             P::Cross => of_points(Point::cross),

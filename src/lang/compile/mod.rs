@@ -141,7 +141,9 @@ impl Compiler {
                     result(env)
                 })
             }
-            Op::With(axes, body) => self.with(axes, body, node.span),
+            Op::With(axes, body) => {
+                self.with(axes, body, node.span.through(axes[axes.len() - 1].span))
+            }
             Op::Apply(Primitive::Index, operands) => {
                 self.index(&operands[0], &operands[1], node.span)
             }
