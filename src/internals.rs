@@ -44,15 +44,7 @@ fn each_look<T>(
     let order: Vec<usize> = (0..pattern.len()).collect();
     let mut results = Vec::with_capacity(all.len() * order.len());
     for (at, lights) in all {
-        let swarm = Swarm {
-            model,
-            sight: model.sight,
-            pattern,
-            at,
-            lights,
-            order: &order,
-            should_stop: &|| false,
-        };
+        let swarm = Swarm::new(model, pattern, at, lights, &order);
         results.extend(order.iter().map(|robot| look(&swarm, *robot)));
     }
     results
@@ -83,15 +75,10 @@ pub fn decide_views(model: &Model, views: &[View<Rat>]) -> usize {
         );
         lights.clear();
         lights.extend([view.light].into_iter().chain(view.seen.iter().map(|seen| seen.light)));
-        let (sight, order) = (Sight::default(), &order[..at.len()]);
+
         let swarm = Swarm {
-            model,
-            sight,
-            pattern: &view.pattern,
-            at: &at,
-            lights: &lights,
-            order,
-            should_stop: &|| false,
+            sight: Sight::default(),
+            ..Swarm::new(model, &view.pattern, &at, &lights, &order[..at.len()])
         };
         swarm.decide(0, &frame).outcome.is_ok()
     };

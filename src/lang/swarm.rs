@@ -100,7 +100,18 @@ pub(crate) struct Ruling<N> {
     pub branches: Branches,
 }
 
-impl<N: Evaluable> Swarm<'_, N> {
+impl<'a, N: Evaluable> Swarm<'a, N> {
+    /// With the model's own sight, and nothing to stop an evaluation early.
+    pub fn new(
+        model: &'a Model,
+        pattern: &'a [Point],
+        at: &'a [Point<N>],
+        lights: &'a [Light],
+        order: &'a [usize],
+    ) -> Self {
+        Swarm { model, sight: model.sight, pattern, at, lights, order, should_stop: &|| false }
+    }
+
     pub fn decide(&self, looker: usize, frame: &Frame) -> Ruling<N> {
         let slots =
             if let Algorithm::Written(program) = &self.model.algorithm { program.slots } else { 0 };

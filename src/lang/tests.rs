@@ -16,15 +16,7 @@ fn decide(text: &str, start: &str, frame: &Frame) -> Result<(String, Point), &'s
     let mut order: Vec<usize> = (0..at.len()).collect();
     let mut outcomes = Vec::new();
     for _ in 0..2 {
-        let swarm = Swarm::<Rat> {
-            model: &model,
-            sight: model.sight,
-            pattern,
-            at,
-            lights,
-            order: &order,
-            should_stop: &|| false,
-        };
+        let swarm = Swarm::<Rat>::new(&model, pattern, at, lights, &order);
         outcomes.push(swarm.decide(0, frame).outcome);
         order.reverse();
     }

@@ -162,15 +162,7 @@ pub(crate) fn holds_at_start(
     let order: Vec<usize> = (0..at.len()).collect();
     let pairs = order.iter().flat_map(|&a| (0..a).map(move |b| (a, b)));
     let shared = pairs.filter(|&(a, b)| at[a] == at[b]).collect();
-    let swarm = Swarm {
-        model,
-        sight: model.sight,
-        pattern,
-        at,
-        lights,
-        order: &order,
-        should_stop: &|| false,
-    };
+    let swarm = Swarm::new(model, pattern, at, lights, &order);
     swarm.judge(condition, subject, &AtRest { at, shared }).map_err(|fault| {
         let (span, why) = match fault {
             Fault::Undefined(span, why) | Fault::TooCostly(span, why) => (span, why),
