@@ -171,10 +171,3 @@ fn stored_traces_and_certificates_still_replay() {
         run(&format!("replay '{}'", file.display())).exits(0);
     }
 }
-
-#[test]
-fn a_stored_sweep_still_merges() {
-    let folder = repository().join("tests/stored/sweep-format-1");
-    let report = run(&format!("merge '{}' --json", folder.display())).exits(1).json();
-    assert_eq!(report["counts"], json!({ "holds": 6, "sampled": 0, "violated": 2, "unknown": 0 }));
-}

@@ -221,7 +221,7 @@ fn merge_names_what_is_wrong() {
 
 #[test]
 fn a_folder_of_format_1_opens() {
-    let folder = crate::run::repository().join("tests/sweep-format-1");
+    let folder = crate::run::repository().join("tests/stored/sweep-format-1");
     let report = run(&format!("merge '{}' --json", folder.display())).exits(1).json();
     assert_eq!(
         (&report["placements"], &report["causes"][0]["robots"]),
