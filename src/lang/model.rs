@@ -9,11 +9,14 @@ use clap::ValueEnum;
 use super::ast::{self, ClaimKind, Expectation, Kind, Name};
 use super::check::{Checker, Place, is_built_in};
 use super::compile::Program;
+use super::ir::{Op, Type};
 use super::load::{Definitions, Loader, Shelf, built_in_source, file_source};
 use super::native::AnyRule;
 use super::settings::Visibility;
 use super::source::{Checked, Mistake};
-use super::{Agreement, Light, Predicate, Rule, Sight, Source, Span, Symmetry, built_in_models};
+use super::{
+    Agreement, Branches, Light, Predicate, Rule, Sight, Source, Span, Symmetry, built_in_models,
+};
 use crate::Error;
 
 /// The built-in property that the rule never divides by zero or takes the least of nothing.
@@ -36,6 +39,8 @@ pub struct Model {
     pub(crate) symmetry: Symmetry,
     /// The head of each arm of the rule.
     pub(crate) branches: Vec<Span>,
+    /// The arms that lead to actions, as opposed to those that give a value.
+    pub(crate) action_arms: Branches,
     pub(crate) assumptions: Vec<(String, Arc<Predicate>)>,
     pub(crate) claims: Vec<Arc<Claim>>,
     pub(crate) expectations: Vec<Expectation>,
@@ -193,6 +198,7 @@ impl Model {
             algorithm: Algorithm::Missing,
             symmetry: Symmetry::OF_ANY_RULE,
             branches: Vec::new(),
+            action_arms: Branches::default(),
             assumptions: Vec::new(),
             claims: Vec::new(),
             expectations: definitions.expectations.clone(),
@@ -247,6 +253,11 @@ impl Model {
             } else if name.text == "rule" {
                 let (node, branches) = checker.rule(body)?;
                 (self.symmetry, self.branches) = (Symmetry::of_view(&node), branches);
+                node.walk(&mut |node| {
+                    if let (Op::Branch(number, _), Type::Action) = (&node.op, &node.ty) {
+                        self.action_arms.insert(*number);
+                    }
+                });
                 self.algorithm = Algorithm::Written(Arc::new(Program::new(node)));
             }
         }

@@ -246,7 +246,8 @@ impl Walk<'_> {
         let ruling = Swarm { model, sight, pattern, at, lights, order: &order, should_stop }
             .decide(*looker, frame);
         // An arm is numbered after those inside it, so the first that was entered is an innermost one.
-        let mut arms = model.branches.iter().enumerate();
+        let mut arms =
+            model.branches.iter().enumerate().filter(|arm| model.action_arms.contains(arm.0));
         let arm = arms.find(|(number, _)| ruling.branches.contains(*number)).map(|arm| *arm.1);
         let (light, to, span) = match ruling.outcome {
             Ok((light, to)) => (

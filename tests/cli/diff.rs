@@ -107,3 +107,10 @@ fn what_is_not_settled_does_not_pass() {
     diff(OLD, OLD, "--max-states 2").exits(3).prints("leaves claims unknown");
     diff(OLD, OLD, "--max-time 0").exits(3).prints("Not finished");
 }
+
+#[test]
+fn a_rule_that_does_nothing_is_shown_at_the_arm_where_it_ends() {
+    let output =
+        crate::run::run("diff apf-one-axis mutants/tie-waits --n 3 --grid 1x3 --pattern row");
+    output.exits(1).prints("does nothing, at apf-one-axis:100: else");
+}
