@@ -24,6 +24,16 @@ const SIX: [(i64, i64); 6] = [(0, 0), (0, 1), (1, 0), (2, 2), (3, 1), (3, 3)];
 const BLOCK: [(i64, i64); 6] = [(0, 0), (0, 1), (0, 2), (1, 0), (1, 1), (1, 2)];
 /// Both candidates move, which with eagerly chosen frames gives a large graph.
 const BUSY_SIX: &str = "0,-1 0,1 1,0 2,-5 2,5 3,0";
+const LARGE_SEARCH: &[&str] = &[
+    "check",
+    "apf-one-axis",
+    "--robots",
+    BUSY_SIX,
+    "--no-reduction",
+    "lazy-frames",
+    "--max-states",
+    "99999999",
+];
 
 fn main() -> Outcome {
     let benchmarks: [Benchmark; 7] = [
@@ -127,17 +137,7 @@ impl stateright::Model for SameGraph {
 
 /// Engine against engine on one graph with one successor function. One thread each.
 fn engine() -> Outcome {
-    let arguments = [
-        "check",
-        "apf-one-axis",
-        "--robots",
-        BUSY_SIX,
-        "--no-reduction",
-        "lazy-frames",
-        "--max-states",
-        "99999999",
-    ];
-    let (_, peak, _) = run_binary(&arguments, 1)?;
+    let (_, peak, _) = run_binary(LARGE_SEARCH, 1)?;
     let (model, start) = (Model::load("apf-one-axis")?, BUSY_SIX.parse()?);
     let options = internals::with_eager_frames(main_claims());
     let (ours, report) = on_one_thread(|| {
@@ -246,19 +246,7 @@ fn threads() -> Outcome {
             "sweep, n = 3..6 on 4x4",
             &["sweep", "apf-one-axis", "--n", "3..6", "--grid", "4x4", "--pattern", "block"],
         ),
-        (
-            "one search, many states",
-            &[
-                "check",
-                "apf-one-axis",
-                "--robots",
-                BUSY_SIX,
-                "--no-reduction",
-                "lazy-frames",
-                "--max-states",
-                "99999999",
-            ],
-        ),
+        ("one search, many states", LARGE_SEARCH),
         ("one search, 60 robots", &["check", "apf-one-axis", "--robots", &crowd]),
     ];
     for (what, arguments) in runs {

@@ -58,8 +58,7 @@ impl Check {
         for mut options in each {
             options.coverage = self.coverage;
             options.keep_graph = graph.is_some();
-            options.limits.max_time =
-                options.limits.max_time.map(|time| time.saturating_sub(began.elapsed()));
+            options.limits.max_time = options.limits.time_left(began);
             let report = check(&model, &start, &options)?;
             runs.push((options, report));
         }

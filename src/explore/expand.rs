@@ -12,8 +12,8 @@ use super::store::{Interner, StateId, Store};
 use crate::hash::FastMap;
 use crate::lang::{Branches, ClaimKind};
 use crate::world::{
-    Findings, Limit, Merge, Obligation, Prospects, Reduction, Robot, Scene, Shelf, Stage, Step,
-    Unjudged, World,
+    Emit, Findings, Limit, Merge, Obligation, Prospects, Reduction, Robot, Scene, Shelf, Stage,
+    Step, Unjudged, World,
 };
 
 /// Marks a robot that is numbered within its [`Batch`], not yet in the store.
@@ -55,8 +55,6 @@ pub(super) struct Expander<'a> {
     shelf: Option<Shelf<'a>>,
     scenes: RwLock<FastMap<Box<[u32]>, Arc<Scene>>>,
 }
-
-type Emit<'e> = &'e mut dyn FnMut(Step<'_>) -> Result<(), Limit>;
 
 impl<'a> Expander<'a> {
     pub fn new(

@@ -127,7 +127,7 @@ impl Runner {
     pub fn new(threads: Option<u16>, limits: &Limits, began: Instant) -> Runner {
         let cores = || std::thread::available_parallelism().map_or(1, usize::from);
         let mut left = limits.clone();
-        left.max_time = limits.max_time.map(|time| time.saturating_sub(began.elapsed()));
+        left.max_time = limits.time_left(began);
         Runner {
             threads: threads.map_or_else(cores, usize::from),
             limits: limits.clone(),
@@ -142,7 +142,7 @@ impl Runner {
     }
 
     fn time_left(&self) -> Option<Duration> {
-        self.limits.max_time.map(|time| time.saturating_sub(self.began.elapsed()))
+        self.limits.time_left(self.began)
     }
 
     fn stop(&self, limit: Limit) {

@@ -42,6 +42,11 @@ impl Limits {
         input_bits.saturating_add((self.max_digits as u64).saturating_mul(10) / 3)
     }
 
+    /// What remains of `max_time` for a command that began then.
+    pub(crate) fn time_left(&self, began: Instant) -> Option<Duration> {
+        self.max_time.map(|time| time.saturating_sub(began.elapsed()))
+    }
+
     pub(crate) fn depth(&self, robots: usize) -> usize {
         self.max_depth.unwrap_or(1000 + 100 * robots)
     }

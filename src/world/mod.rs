@@ -31,7 +31,7 @@ pub(crate) use robot::{Phase, Robot};
 pub(crate) use scene::{Scene, Stage};
 pub use start::Start;
 pub(crate) use start::{broken_assumption, holds_at_start};
-pub(crate) use step::{Prospects, Step, StepKind};
+pub(crate) use step::{Emit, Prospects, Step, StepKind};
 
 use crate::exact::Frame;
 use crate::lang::FrameSet;

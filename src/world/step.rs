@@ -51,7 +51,8 @@ pub(crate) struct Prospects {
     pub branches: Branches,
 }
 
-type Emit<'e> = &'e mut dyn FnMut(Step<'_>) -> Result<(), Limit>;
+/// Takes one step, and may stop the rest.
+pub(crate) type Emit<'e> = &'e mut dyn FnMut(Step<'_>) -> Result<(), Limit>;
 
 /// A way for one robot to take part in a step, and where the movers must be for it.
 struct Part<'a> {

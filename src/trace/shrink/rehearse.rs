@@ -121,7 +121,7 @@ impl<'a> Shrinker<'a> {
         let Ok(claim) = self.model.claim(&record.property) else {
             return record.max_moves.is_some_and(|most| machine.moves > most);
         };
-        let everyone = 0..if claim.per_robot { machine.bodies.len() } else { 1 };
+        let everyone = claim.subjects(machine.bodies.len());
         let mut subjects = record.subject.map_or(everyone, |subject| subject..subject + 1);
         machine.is_an_instant()
             && (record.kind != Kind::Collision || machine.collision().is_some())
