@@ -24,6 +24,7 @@ pub mod internals;
 mod lang;
 mod render;
 mod simulate;
+mod stop;
 mod sweep;
 #[cfg(test)]
 mod testing;

@@ -7,9 +7,9 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use crate::explore::{broken_assumption_error, selected_claims};
-use crate::lang::{Claim, ClaimKind, MAX_MOVES, RULE_DEFINED};
+use crate::lang::{Claim, ClaimKind, Fault, MAX_MOVES, RULE_DEFINED};
 use crate::trace::{Action, Event, Kind, Loop, Machine, Placed, Record, confirm, shrink};
-use crate::world::{Limit, Watch, frame_table, holds_at_start};
+use crate::world::{Limit, Untried, Watch, frame_table, holds_at_start};
 use crate::{Error, Model, Options, Property, Rat, Start, Trace, Verdict};
 
 /// The largest denominator of one advance, as a share of the way left.
@@ -32,6 +32,7 @@ pub(crate) struct Simulation {
     /// The runs that neither came to rest nor closed a loop.
     pub unfinished: usize,
     pub events: usize,
+    pub untried: Untried,
 }
 
 pub(crate) fn simulate(
@@ -43,10 +44,12 @@ pub(crate) fn simulate(
     let pattern = start.validate(model)?;
     let claims = selected_claims(model, options)?;
     let frames = frame_table(model.agreement, &options.units)?;
-    let lightings = start
-        .admitted(model, &pattern, options)?
-        .map_err(|name| broken_assumption_error(model, name))?;
     let watch = Watch::new(&options.limits);
+    let _guard = watch.enter();
+    let lightings = match start.admitted(model, &pattern, options) {
+        Err(_) if watch.reached().is_some() => Vec::new(),
+        admitted => admitted?.map_err(|name| broken_assumption_error(model, name))?,
+    };
     let mut runner = Runner {
         options,
         watch: &watch,
@@ -57,8 +60,15 @@ pub(crate) fn simulate(
             .map(|claim| Watched { claim, arose: false, undefined: None })
             .collect(),
         violations: Vec::new(),
+        too_costly: None,
     };
-    let mut simulation = Simulation { properties: Vec::new(), runs: 0, unfinished: 0, events: 0 };
+    let mut simulation = Simulation {
+        properties: Vec::new(),
+        runs: 0,
+        unfinished: 0,
+        events: 0,
+        untried: Untried::of(model, &claims),
+    };
     while simulation.runs < plan.runs
         && simulation.unfinished < MAX_UNFINISHED
         && watch.check().is_ok()
@@ -80,15 +90,17 @@ pub(crate) fn simulate(
                 let given = |condition| {
                     holds_at_start(model, &pattern, &start.positions(), lights, condition, subject)
                 };
-                *arose |= claim.hypothesis.as_ref().map_or(Ok(true), given)?;
+                match claim.hypothesis.as_ref().map_or(Ok(true), given) {
+                    Err(_) if watch.reached().is_some() => {}
+                    applies => *arose |= applies?,
+                }
             }
         }
         simulation.unfinished += usize::from(!runner.run(machine, &mut record));
         simulation.runs += 1;
         simulation.events += record.events.len();
     }
-    let stopped =
-        watch.check().err().filter(|_| simulation.runs < plan.runs || simulation.unfinished > 0);
+    let stopped = watch.reached().or(runner.too_costly);
     simulation.properties =
         runner.properties(model, start.robots.len(), simulation.unfinished > 0, stopped);
     Ok(simulation)
@@ -108,6 +120,8 @@ struct Runner<'a> {
     rng: ChaCha8Rng,
     claims: Vec<Watched<'a>>,
     violations: Vec<Property>,
+    /// A look that was beyond the bounds of one evaluation.
+    too_costly: Option<Limit>,
 }
 
 impl Runner<'_> {
@@ -137,6 +151,9 @@ impl Runner<'_> {
             let before = machine.clone();
             record.events.push(event.clone());
             if machine.apply(&event).is_err() {
+                if let Err(Fault::TooCostly(span, what)) = machine.decide(event.robot).outcome {
+                    self.too_costly = Some(Limit::Cost(span, what));
+                }
                 return self.refute(model, record, RULE_DEFINED, Kind::Undefined);
             }
             self.observe(&machine, Some((&before, &event)), record);
@@ -204,24 +221,23 @@ impl Runner<'_> {
         record: &Record,
     ) {
         let mut broken = Vec::new();
-        for Watched { claim, arose, undefined } in
-            self.claims.iter_mut().filter(|w| w.claim.kind != ClaimKind::Eventually)
-        {
+        for Watched { claim, arose, undefined } in &mut self.claims {
             for subject in claim.subjects(machine.bodies.len()).filter(|_| machine.is_an_instant())
             {
-                let mut readings = Vec::new();
-                match machine.read(claim, subject) {
-                    Ok(reading) => readings.push(reading),
-                    Err(why) => {
-                        *undefined = Some(format!("the claim has no value in a state: {why}"))
-                    }
+                let passage = last.map(|(before, event)| {
+                    before.follow(std::slice::from_ref(event), claim, subject)
+                });
+                let (passage, here) = (passage.unwrap_or_default(), machine.read(claim, subject));
+                let fault = passage.fault.map(|fault| machine.describe(&fault));
+                if let Some(why) = here.clone().err().or(fault) {
+                    *undefined = Some(format!("the claim has no value in a state: {why}"));
                 }
-                if let Some((before, event)) = last.filter(|_| !claim.kind.is_about_the_future()) {
-                    let cells = before.read_along(std::slice::from_ref(event), claim, subject);
-                    readings.extend(cells.into_iter().flatten().map(|cell| cell.value));
-                }
-                *arose |= readings.iter().any(|r| {
-                    if claim.kind == ClaimKind::Sometimes { r.conclusion } else { r.hypothesis }
+                let readings: Vec<_> =
+                    passage.cells.iter().map(|cell| cell.value).chain(here).collect();
+                *arose |= readings.iter().any(|reading| match claim.kind {
+                    ClaimKind::Sometimes => reading.conclusion,
+                    ClaimKind::Eventually => false,
+                    _ => reading.hypothesis,
                 });
                 if claim.kind == ClaimKind::Always
                     && readings.iter().any(|reading| !reading.conclusion)

@@ -75,8 +75,9 @@ impl Check {
                 };
                 let traces = counterexamples::text(&model, report.properties());
                 format!(
-                    "{}{coverage}{traces}\nVerdict: {verdict}\n",
-                    summary(&model, &start, options, report)
+                    "{}{coverage}{traces}\n{}Verdict: {verdict}\n",
+                    summary(&model, &start, options, report),
+                    report.scope.untried.note()
                 )
             }
             _ => row(&model, &runs),
@@ -130,7 +131,8 @@ impl Check {
             "format": FORMAT,
             "verdict": verdict,
             "states": runs.iter().map(|(_, report)| report.states()).sum::<usize>(),
-            "properties": worst.into_iter().map(Property::to_value).collect::<Vec<_>>(),
+            "untried_frames": runs.first().map(|(_, report)| report.scope.untried.names()),
+        "properties": worst.into_iter().map(Property::to_value).collect::<Vec<_>>(),
             "schedulers": runs.iter().map(one).collect::<Vec<_>>(),
         })
     }
@@ -150,8 +152,9 @@ fn row(model: &Model, runs: &[(Options, Report)]) -> String {
             notes += &format!("\n{}: {name}: {reason}", options.scheduler);
         }
     }
+    let untried = runs.first().map(|(_, report)| report.scope.untried.note()).unwrap_or_default();
     format!(
-        "{}\n{}\n{notes}{}",
+        "{}\n{}\n{notes}{}{untried}",
         head.trim_end(),
         cells.trim_end(),
         if notes.is_empty() { "" } else { "\n" }

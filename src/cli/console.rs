@@ -3,7 +3,7 @@
 use std::io::{ErrorKind, Write};
 
 use crate::Error;
-use crate::world::{interrupt, is_interrupted};
+use crate::stop::{interrupt, is_interrupted};
 
 /// Prints a result. A reader that has gone away is no error, and the exit status stays the verdict's.
 pub(super) fn print(text: &str) -> Result<(), Error> {

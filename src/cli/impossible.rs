@@ -10,11 +10,11 @@ use super::options::{load_model, parse_time, read_pattern};
 use super::{Status, console, counterexamples};
 use crate::files::{Listed, MAX_ROBOTS, ensure_folder, nearly_collinear, read_points, write_files};
 use crate::render::{certificate_picture, certificate_text, count};
+use crate::stop::{interrupt, is_interrupted};
 use crate::theorems::{
     Certificate, MAX_K, Outcome, Run, TOO_MANY_CASES, Wanted, against_oblivious, against_symmetric,
     analyse, find_impostors, paper_family, paper_pattern, smallest, verify,
 };
-use crate::world::{interrupt, is_interrupted};
 use crate::{Error, Pattern, Point, Property, Trace, Verdict};
 
 /// Find the evidence that no algorithm can succeed, as a certificate for `replay`

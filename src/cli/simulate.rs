@@ -64,11 +64,12 @@ impl Simulate {
                 "runs": outcome.runs,
                 "unfinished": outcome.unfinished,
                 "events": outcome.events,
+            "untried_frames": outcome.untried.names(),
                 "properties": outcome.properties.iter().map(Property::to_value).collect::<Vec<_>>(),
             }))
         } else {
             format!(
-                "{}: {}, {}, seed {seed}\n\n{}\nRuns     {}, of which {} had not ended; {}\n{}\nVerdict: {verdict} (repeat it with --seed {seed})\n",
+                "{}: {}, {}, seed {seed}\n\n{}\nRuns     {}, of which {} had not ended; {}\n{}\n{}Verdict: {verdict} (repeat it with --seed {seed})\n",
                 model.name(),
                 count(start.robots.len(), "robot"),
                 options.scheduler,
@@ -77,6 +78,7 @@ impl Simulate {
                 outcome.unfinished,
                 count(outcome.events, "event"),
                 counterexamples::text(&model, &outcome.properties),
+                outcome.untried.note(),
             )
         })?;
         if let Some(folder) = &self.out {

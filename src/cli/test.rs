@@ -10,7 +10,7 @@ use super::{Status, console};
 use crate::explore::check_if_assumed;
 use crate::lang::{Expectation, built_in_models};
 use crate::render::count;
-use crate::world::is_interrupted;
+use crate::stop::is_interrupted;
 use crate::{Error, Model, Options, Report, Start, Verdict};
 
 /// Run the `expect` lines of models

@@ -11,6 +11,7 @@ use smallvec::SmallVec;
 use super::line::Line;
 use super::poly::{Poly, Signs};
 use super::{Rat, Region};
+use crate::stop;
 
 /// The most cells into which one region is cut.
 const MAX_CELLS: usize = 4000;
@@ -34,12 +35,13 @@ pub(crate) struct Covering<T> {
 struct Run {
     region: Region,
     waiting: Vec<Region>,
-    abandoned: bool,
 }
 
 thread_local! {
     /// Comparison operators take no context, so they find the current run here.
     static RUN: RefCell<Run> = RefCell::default();
+    /// Whether the current run has met something that could not be decided.
+    static ABANDONED: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
     /// How often the solver has been called since [`take_solver_calls`].
     static SOLVER_CALLS: std::cell::Cell<usize> = const { std::cell::Cell::new(0) };
 }
@@ -52,16 +54,20 @@ pub(crate) fn cover<T, E>(
     let mut covering = Covering { cells: Cells::new(), uncovered: Vec::new() };
     let (mut next, mut waiting) = (Some(region), Vec::new());
     while let Some(region) = next {
-        let outer = RUN.replace(Run { region, waiting, abandoned: false });
+        if covering.cells.len() + covering.uncovered.len() > 0 && stop::is_due() {
+            covering.uncovered.extend(waiting.into_iter().chain([region]));
+            break;
+        }
+        let outer = (RUN.replace(Run { region, waiting }), ABANDONED.replace(false));
         take_solver_calls();
         let value = code();
-        let run = RUN.replace(outer);
-        let value = value?;
+        let (run, abandoned) = (RUN.replace(outer.0), ABANDONED.replace(outer.1));
         waiting = run.waiting;
-        if run.abandoned {
+        // What an abandoned run returns means nothing, and neither does its error.
+        if abandoned {
             covering.uncovered.push(run.region);
         } else {
-            covering.cells.push(Cell { region: run.region, value });
+            covering.cells.push(Cell { region: run.region, value: value? });
         }
         if covering.cells.len() + covering.uncovered.len() >= MAX_CELLS {
             covering.uncovered.append(&mut waiting);
@@ -78,14 +84,19 @@ pub(super) fn take_solver_calls() -> usize {
 
 /// Marks the current run as meaningless from here on.
 pub(super) fn abandon() {
-    RUN.with_borrow_mut(|run| run.abandoned = true);
+    ABANDONED.set(true);
+}
+
+/// Whether `poly` may have one of `signs` somewhere in the region. This cuts nothing.
+pub(super) fn may_have(poly: &Poly, signs: Signs) -> bool {
+    RUN.with_borrow(|run| run.region.clone().require(poly, signs)?.unless_empty()).is_some()
 }
 
 /// Whether `poly` has one of `signs`, splitting the region if that depends on the point.
 pub(super) fn test(poly: &Poly, signs: Signs) -> bool {
     RUN.with_borrow_mut(|run| {
         let possible = run.region.signs_of(poly);
-        if run.abandoned || signs.has(possible) || signs.complement().has(possible) {
+        if ABANDONED.get() || signs.has(possible) || signs.complement().has(possible) {
             return signs.has(possible);
         }
         SOLVER_CALLS.set(SOLVER_CALLS.get() + 1);
@@ -108,14 +119,15 @@ pub(super) fn test_line(line: &Line, signs: Signs) -> bool {
     signs.has(possible) || (!signs.complement().has(possible) && test(&line.to_poly(), signs))
 }
 
+/// The value of `numerator / denominator` at some point of the region.
+pub(super) fn some_value(numerator: &Poly, denominator: &Poly) -> Option<Rat> {
+    let point = RUN.with_borrow(|run| run.region.witness())?;
+    super::Number::checked_div(&numerator.value_at(&point), &denominator.value_at(&point))
+}
+
 /// The value of `numerator / denominator`, if it is proved the same throughout the region.
 pub(super) fn constant_value(numerator: &Poly, denominator: &Poly) -> Option<Rat> {
-    RUN.with_borrow(|run| {
-        let point = run.region.witness()?;
-        let value =
-            super::Number::checked_div(&numerator.value_at(&point), &denominator.value_at(&point))?;
-        let excess = numerator.plus(&denominator.scaled(&value).negated());
-        let occurs = |sign| run.region.clone().require(&excess, sign)?.unless_empty();
-        (occurs(Signs::POSITIVE).is_none() && occurs(Signs::NEGATIVE).is_none()).then_some(value)
-    })
+    let value = some_value(numerator, denominator)?;
+    let excess = numerator.plus(&denominator.scaled(&value).negated());
+    (!may_have(&excess, Signs::POSITIVE) && !may_have(&excess, Signs::NEGATIVE)).then_some(value)
 }

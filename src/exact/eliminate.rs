@@ -8,6 +8,7 @@ use super::poly::{Poly, Signs};
 use super::solve::{Piece, solve};
 use super::univariate::Univariate;
 use super::{Bound, Interval, Rat, Region};
+use crate::stop;
 
 /// The steps that one question may take before the answer is `Unsure`.
 const BUDGET: usize = 600;
@@ -40,7 +41,7 @@ struct Solver {
 
 impl Solver {
     fn spend(&mut self) -> bool {
-        self.budget = self.budget.saturating_sub(1);
+        self.budget = if stop::is_due() { 0 } else { self.budget.saturating_sub(1) };
         self.budget > 0
     }
 

@@ -1,6 +1,7 @@
 //! Betweenness, segment intersection and similarity, all without roots.
 
 use super::{Number, Point};
+use crate::stop;
 
 /// Whether `middle` is on the segment from `a` to `b` and is neither end: it then hides them
 /// from each other.
@@ -50,11 +51,14 @@ pub(crate) fn similar<N: Number>(a: &[Point<N>], b: &[Point<N>]) -> bool {
         points.iter().map(coordinates).collect()
     };
     let shape = relative(&a, from, &to_norm, &to_norm);
-    b.iter().filter(|image| image.dot(image) == to_norm).any(|image| {
-        [from_norm.clone(), from_norm.negated()]
-            .iter()
-            .any(|across| same_points(&shape, relative(&b, image, &from_norm, across)))
-    })
+    b.iter()
+        .take_while(|_| a.len() < 16 || !stop::is_due())
+        .filter(|image| image.dot(image) == to_norm)
+        .any(|image| {
+            [from_norm.clone(), from_norm.negated()]
+                .iter()
+                .any(|across| same_points(&shape, relative(&b, image, &from_norm, across)))
+        })
 }
 
 /// The points relative to their centroid, scaled up by their number to avoid a division.

@@ -43,6 +43,9 @@ pub trait Sealed: Sized {
     /// The value, if it is the same wherever the movers may be.
     #[doc(hidden)]
     fn constant(&self) -> Option<Rat>;
+    /// The value, if it is a whole number. Like a comparison, this always has an answer.
+    #[doc(hidden)]
+    fn whole(&self) -> Option<Rat>;
     /// How many comparisons have needed the solver since this was last asked.
     #[doc(hidden)]
     #[inline]

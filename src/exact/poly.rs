@@ -87,7 +87,7 @@ impl Monomial {
 }
 
 const MAX_TERMS: usize = 400;
-pub(super) const MAX_COEFFICIENT_BITS: u64 = 1 << 15;
+const MAX_COEFFICIENT_BITS: u64 = 1 << 15;
 /// Beyond this many variables, visiting every corner of a box costs more than it saves.
 const MAX_CORNER_VARIABLES: usize = 5;
 
@@ -155,7 +155,11 @@ impl Poly {
     }
 
     pub fn is_unwieldy(&self) -> bool {
-        self.0.len() > MAX_TERMS || self.0.iter().any(|t| t.1.longer_than(MAX_COEFFICIENT_BITS))
+        self.0.len() > MAX_TERMS || self.longer_than(MAX_COEFFICIENT_BITS)
+    }
+
+    pub fn longer_than(&self, bits: u64) -> bool {
+        self.0.iter().any(|term| term.1.longer_than(bits))
     }
 
     pub fn plus(&self, other: &Poly) -> Poly {
@@ -184,8 +188,12 @@ impl Poly {
     /// The product, unless its degree or size is beyond what is handled exactly.
     pub fn times(&self, other: &Poly) -> Option<Poly> {
         let mut terms = Terms::new();
+        let is_slow = self.longer_than(64) || other.longer_than(64);
         for (a, p) in &self.0 {
             for (b, q) in &other.0 {
+                if is_slow && crate::stop::is_due() {
+                    return None;
+                }
                 terms.push((a.times(*b)?, p.times(q)));
             }
         }

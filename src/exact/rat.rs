@@ -102,6 +102,7 @@ impl Rat {
         self.to_big().to_f64().unwrap_or(0.0)
     }
 
+    /// The value, if it is whole and also fits a machine word.
     #[inline(always)]
     pub(crate) fn to_integer(&self) -> Option<i64> {
         match self.0 {
@@ -128,6 +129,12 @@ impl Rat {
             Repr::Small(n, d) => Rat::from(n.div_euclid(d.get())),
             Repr::Big(big) => Rat::from_big(big.floor()),
         }
+    }
+
+    /// What is left after taking out whole multiples of `divisor`; never negative.
+    pub(crate) fn remainder(&self, divisor: &Rat) -> Option<Rat> {
+        let size = divisor.abs();
+        Some(self.minus(&self.checked_div(&size)?.floor().times(&size)))
     }
 
     pub(crate) fn denominator(&self) -> Rat {
@@ -252,6 +259,15 @@ impl Sealed for Rat {
 
     fn constant(&self) -> Option<Rat> {
         Some(self.clone())
+    }
+
+    #[inline]
+    fn whole(&self) -> Option<Rat> {
+        let is_whole = match &self.0 {
+            Repr::Small(_, denominator) => *denominator == UNIT,
+            Repr::Big(big) => big.is_integer(),
+        };
+        is_whole.then(|| self.clone())
     }
 
     #[inline]

@@ -1,5 +1,7 @@
 //! Sign conditions on one variable from 0 to 1, solved exactly.
 
+use std::cmp::Ordering;
+
 use super::poly::Signs;
 use super::roots::{Bracket, roots, separate};
 use super::univariate::Univariate;
@@ -10,13 +12,17 @@ use super::{Arithmetic, Interval, Number, Rat};
 pub(super) enum Piece {
     /// Every point of this interval.
     All(Interval),
-    /// Some points of this open bracket round an irrational root. Any rational ones adjoin a
-    /// piece of the other kind.
+    /// Some points of this interval. Unless the solver gave up, it is an open bracket round an
+    /// irrational root, and any rational ones adjoin a piece of the other kind.
     Some(Interval),
 }
 
 /// The points of `within` that meet every condition, in rising order.
 pub(super) fn solve(conditions: &[(Univariate, Signs)], within: &Interval) -> Vec<Piece> {
+    pieces(conditions, within).unwrap_or_else(|| vec![Piece::Some(within.clone())])
+}
+
+fn pieces(conditions: &[(Univariate, Signs)], within: &Interval) -> Option<Vec<Piece>> {
     let mut marks = vec![within.low.at.clone(), within.high.at.clone()];
     let mut brackets = Vec::new();
     for (poly, _) in conditions {
@@ -24,7 +30,7 @@ pub(super) fn solve(conditions: &[(Univariate, Signs)], within: &Interval) -> Ve
             [] | [_] => {}
             [constant, slope] => marks.extend(constant.negated().checked_div(slope)),
             _ => {
-                let roots = roots(poly);
+                let roots = roots(poly)?;
                 marks.extend_from_slice(&roots.rational);
                 let is_near = |bracket: &&Bracket| {
                     within.low.at <= bracket.high && bracket.low <= within.high.at
@@ -33,7 +39,7 @@ pub(super) fn solve(conditions: &[(Univariate, Signs)], within: &Interval) -> Ve
             }
         }
     }
-    let brackets = separate(brackets, &mut marks).into_iter();
+    let brackets = separate(brackets, &mut marks)?.into_iter();
     let brackets: Vec<Interval> =
         brackets.map(|bracket| Interval::open(bracket.low, bracket.high)).collect();
     marks.extend(brackets.iter().flat_map(|b| [b.low.at.clone(), b.high.at.clone()]));
@@ -41,29 +47,34 @@ pub(super) fn solve(conditions: &[(Univariate, Signs)], within: &Interval) -> Ve
     marks.sort();
     marks.dedup();
 
-    let holds = |t: &Rat| conditions.iter().all(|(p, s)| s.has(Signs::of(p.value_at(t).sign())));
+    let all_meet = |sign_of: &dyn Fn(&Univariate) -> Option<Ordering>| {
+        let meets =
+            |all, (poly, signs): &(_, Signs)| Some(all && signs.has(Signs::of(sign_of(poly)?)));
+        conditions.iter().try_fold(true, meets)
+    };
+    let holds = |t: &Rat| all_meet(&|poly| poly.sign_at(t));
     let holds_at_root = |a: &Rat, b: &Rat| {
-        conditions.iter().all(|(poly, signs)| {
-            let vanishes = poly.0.len() > 2 && roots(poly).square_free.changes_sign(a, b);
-            signs.has(if vanishes { Signs::ZERO } else { Signs::of(poly.value_at(a).sign()) })
+        all_meet(&|poly| {
+            let vanishes = poly.0.len() > 2 && roots(poly)?.square_free.changes_sign(a, b)?;
+            if vanishes { Some(Ordering::Equal) } else { poly.sign_at(a) }
         })
     };
     let mut pieces = Vec::new();
     for (index, a) in marks.iter().enumerate() {
-        if within.contains(a) && holds(a) {
+        if within.contains(a) && holds(a)? {
             extend(&mut pieces, Interval::point(a.clone()));
         }
         let Some(b) = marks.get(index + 1) else { break };
         let gap = Interval::open(a.clone(), b.clone());
         if brackets.contains(&gap) {
-            if holds(a) || holds(b) || holds_at_root(a, b) {
+            if holds(a)? || holds(b)? || holds_at_root(a, b)? {
                 pieces.push(Piece::Some(gap));
             }
-        } else if holds(&a.midpoint(b)) {
+        } else if holds(&a.midpoint(b))? {
             extend(&mut pieces, gap);
         }
     }
-    pieces
+    Some(pieces)
 }
 
 fn extend(pieces: &mut Vec<Piece>, next: Interval) {

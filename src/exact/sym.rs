@@ -5,10 +5,10 @@
 use std::cmp::Ordering;
 use std::rc::Rc;
 
-use super::cover::{abandon, constant_value, test, test_line};
+use super::cover::{abandon, constant_value, may_have, some_value, test, test_line};
 use super::line::Line;
 use super::number::{Number, Sealed, by_value_operators};
-use super::poly::{MAX_COEFFICIENT_BITS, Poly, Signs};
+use super::poly::{Poly, Signs};
 use super::{Point, Rat};
 
 #[derive(Clone, Debug)]
@@ -16,7 +16,13 @@ pub(crate) enum Sym {
     Fixed(Rat),
     Line(Rc<Line>),
     Varying(Rc<Quotient>),
+    /// A number beyond what is handled exactly. Arithmetic passes it on, and any question about it
+    /// abandons the run, so no answer can rest on it.
+    Lost,
 }
+
+/// A number that passes more whole numbers than this is not cut at each of them.
+const MAX_WHOLE_NUMBERS: i64 = 1000;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Quotient {
@@ -31,11 +37,9 @@ impl Sym {
         Sym::settle(Poly::variable(mover).map(Quotient::whole))
     }
 
-    /// Gives up the run if the arithmetic went beyond what is handled exactly.
     fn settle(result: Option<Quotient>) -> Sym {
         let Some(quotient) = result.filter(|q| !q.numerator.is_unwieldy()) else {
-            abandon();
-            return Sym::Fixed(Rat::ONE);
+            return Sym::Lost;
         };
         let line = quotient.numerator.as_line().filter(|_| quotient.denominator.is_none());
         match line.or_else(|| quotient.as_constant().map(Line::fixed)) {
@@ -49,7 +53,7 @@ impl Sym {
         match self {
             Sym::Fixed(value) => Some(Line::fixed(value.clone())),
             Sym::Line(line) => Some((**line).clone()),
-            Sym::Varying(_) => None,
+            Sym::Varying(_) | Sym::Lost => None,
         }
     }
 
@@ -71,12 +75,39 @@ impl Sym {
         }
     }
 
-    fn with_quotient<T>(&self, body: impl FnOnce(&Quotient) -> T) -> T {
+    fn with_quotient<T>(&self, body: impl FnOnce(&Quotient) -> Option<T>) -> Option<T> {
         match self {
             Sym::Fixed(value) => body(&Quotient::whole(Poly::constant(value.clone()))),
             Sym::Line(line) => body(&Quotient::whole(line.to_poly())),
             Sym::Varying(quotient) => body(quotient),
+            Sym::Lost => None,
         }
+    }
+
+    fn ask(&self, question: fn(&Poly, &Poly) -> Option<Rat>) -> Option<Rat> {
+        let one = Poly::constant(Rat::ONE);
+        self.with_quotient(|q| question(&q.numerator, q.denominator.as_ref().unwrap_or(&one)))
+    }
+
+    /// Cuts the region where the floor changes, starting from a value that occurs.
+    fn floor(&self) -> Option<Rat> {
+        let first = self.ask(some_value).unwrap_or_default().floor();
+        let from_first = |steps: i64| self.minus(&Sym::Fixed(first.plus(&Rat::from(steps))));
+        let passes = |steps: i64, side: Signs| {
+            from_first(steps).with_quotient(|q| Some(may_have(&q.numerator, side)))
+        };
+        if passes(MAX_WHOLE_NUMBERS, Signs::POSITIVE)?
+            || passes(-MAX_WHOLE_NUMBERS, Signs::NEGATIVE)?
+        {
+            return None;
+        }
+        let (mut low, mut high) = (-MAX_WHOLE_NUMBERS, MAX_WHOLE_NUMBERS + 1);
+        while high - low > 1 {
+            let middle =
+                [0, 1].into_iter().find(|k| low < *k && *k < high).unwrap_or(low.midpoint(high));
+            if from_first(middle).has_sign(Signs::NEGATIVE) { high = middle } else { low = middle }
+        }
+        Some(first.plus(&Rat::from(low)))
     }
 
     #[inline]
@@ -85,6 +116,10 @@ impl Sym {
             Sym::Fixed(value) => signs.has(Signs::of(value.sign())),
             Sym::Line(line) => test_line(line, signs),
             Sym::Varying(quotient) => test(&quotient.numerator, signs),
+            Sym::Lost => {
+                abandon();
+                false
+            }
         }
     }
 
@@ -136,11 +171,6 @@ impl Sym {
 
 impl From<Line> for Sym {
     fn from(line: Line) -> Sym {
-        if line.constant.longer_than(MAX_COEFFICIENT_BITS)
-            || line.slope.longer_than(MAX_COEFFICIENT_BITS)
-        {
-            return Sym::settle(None);
-        }
         if line.is_fixed() { Sym::Fixed(line.constant) } else { Sym::Line(Rc::new(line)) }
     }
 }
@@ -221,6 +251,7 @@ impl Sealed for Sym {
             Sym::Fixed(value) => Sym::Fixed(value.negated()),
             Sym::Line(line) => line.negated().into(),
             Sym::Varying(quotient) => Sym::Varying(Rc::new(quotient.negated())),
+            Sym::Lost => Sym::Lost,
         }
     }
 
@@ -245,16 +276,36 @@ impl Sealed for Sym {
     }
 
     fn constant(&self) -> Option<Rat> {
-        if let Sym::Fixed(value) = self {
-            return Some(value.clone());
+        match self {
+            Sym::Fixed(value) => Some(value.clone()),
+            Sym::Lost => {
+                abandon();
+                None
+            }
+            Sym::Line(_) | Sym::Varying(_) => self.ask(constant_value),
         }
-        let one = Poly::constant(Rat::ONE);
-        self.with_quotient(|q| constant_value(&q.numerator, q.denominator.as_ref().unwrap_or(&one)))
+    }
+
+    #[inline]
+    fn whole(&self) -> Option<Rat> {
+        if let Sym::Fixed(value) = self {
+            return value.whole();
+        }
+        let Some(floor) = self.floor() else {
+            abandon();
+            return None;
+        };
+        (*self == Sym::Fixed(floor.clone())).then_some(floor)
     }
 
     #[inline]
     fn longer_than(&self, bits: u64) -> bool {
-        matches!(self, Sym::Fixed(value) if value.longer_than(bits))
+        match self {
+            Sym::Fixed(value) => value.longer_than(bits),
+            Sym::Line(line) => line.constant.longer_than(bits) || line.slope.longer_than(bits),
+            Sym::Varying(quotient) => quotient.numerator.longer_than(bits),
+            Sym::Lost => false,
+        }
     }
 }
 
@@ -263,12 +314,12 @@ impl Number for Sym {
         let inverse = match divisor {
             Sym::Fixed(value) => Sym::Fixed(Rat::ONE.checked_div(value)?),
             _ if divisor.is_zero() => return None,
-            _ => divisor.with_quotient(|quotient| {
+            _ => Sym::settle(divisor.with_quotient(|quotient| {
                 let sign = Rat::from(if divisor.has_sign(Signs::POSITIVE) { 1 } else { -1 });
                 let numerator = product(&Poly::constant(sign.clone()), &quotient.denominator);
                 let denominator = Some(quotient.numerator.scaled(&sign));
-                Sym::settle(numerator.map(|numerator| Quotient { numerator, denominator }))
-            }),
+                numerator.map(|numerator| Quotient { numerator, denominator })
+            })),
         };
         Some(self.times(&inverse))
     }

@@ -76,7 +76,7 @@ impl<'a> Expander<'a> {
     }
 
     pub fn expand(&self, store: &Store, states: Range<StateId>) -> Batch {
-        let mut batch = Batch::default();
+        let (mut batch, _guard) = (Batch::default(), self.world.watch.enter());
         let (mut robots, mut words) =
             (Vec::with_capacity(store.size), Vec::with_capacity(store.size));
         for state in states {
@@ -183,8 +183,8 @@ impl<'a> Expander<'a> {
             let idle: Vec<usize> =
                 (0..robots.len()).filter(|index| robots[*index].is_idle()).collect();
             idle.par_iter().for_each_init(
-                || Stage::new(self.world, &scene),
-                |stage, index| _ = stage.look(*index),
+                || (Stage::new(self.world, &scene), self.world.watch.enter()),
+                |(stage, _), index| _ = stage.look(*index),
             );
         }
         if options.uses(Reduction::SharedLooks) {
@@ -207,10 +207,9 @@ impl<'a> Expander<'a> {
         let (stage, mut label) = (Stage::new(self.world, scene), Label::default());
         for (index, obligation) in self.obligations.iter().enumerate() {
             label.findings.push(match stage.findings(robots, obligation) {
-                Ok(findings) => findings,
-                Err(Unjudged::Undefined(span, why)) => {
-                    label.undefined_claims.push((index, span, why));
-                    Findings::default()
+                Ok((findings, gap)) => {
+                    label.gaps.extend(gap.map(|gap| (index, gap)));
+                    findings
                 }
                 Err(Unjudged::Stopped(limit)) => return Err(limit),
                 Err(Unjudged::Split(robot, frames)) => {

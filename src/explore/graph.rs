@@ -8,16 +8,15 @@ use smallvec::SmallVec;
 
 use super::store::{Interner, StateId, Store};
 use crate::hash::FastMap;
-use crate::lang::Span;
-use crate::world::{Doubt, Findings, Robot};
+use crate::world::{Doubt, Findings, Gap, Robot};
 
 /// What was found in a state. Few states differ in it, so it is stored once per kind.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub(super) struct Label {
     /// One entry per obligation.
     pub findings: SmallVec<[Findings; 16]>,
-    /// Obligations that have no value here, where, and why.
-    pub undefined_claims: Vec<(usize, Span, &'static str)>,
+    /// The obligations that lack a value somewhere here.
+    pub gaps: Vec<(usize, Gap)>,
     /// With some of their frames, no robot has anything to do.
     pub stuck: bool,
     pub undefined_rule: bool,

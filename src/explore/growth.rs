@@ -1,14 +1,19 @@
 //! Notices a search whose coordinates never stop growing, and says what was growing.
 
+use std::time::Duration;
+
 use super::search::Search;
 use crate::exact::Arithmetic;
-use crate::world::Limit;
+use crate::world::{Limit, Merge};
 use crate::{Limits, Rat};
 
 /// Under the default limit, a search that drifts is given up at this many states.
 const MAX_DRIFTING_STATES: usize = 1 << 16;
 /// It drifts if it grew in this many of its last six doublings.
 const GROWING_DOUBLINGS: usize = 4;
+
+/// A search is slow for another reason than its size if a state takes longer than this.
+const SLOW_STATE: Duration = Duration::from_millis(10);
 
 /// The largest coordinate, and the bits of the longest denominator.
 pub(super) type Extent = (Rat, u64);
@@ -40,20 +45,29 @@ impl Search<'_> {
         else {
             return String::new();
         };
-        let (near, (far, fine)) = (near.clone().max(Rat::ONE), self.extent());
-        let is_finer = fine > coarse + 8 || limit == Limit::Digits;
-        let what = if far > near.times(&Rat::from(10))
-            || (limit == Limit::Drift && far > near && !is_finer)
-        {
-            let factor = far.to_f64() / near.to_f64();
-            let factor =
-                if factor < 1e6 { format!("{factor:.0}") } else { format!("{factor:.0e}") };
-            format!("distances were growing, to about {factor} times those of the start")
-        } else if is_finer || limit == Limit::Drift {
-            "the fractions were getting ever finer".to_owned()
-        } else {
-            "the number of interleavings was growing".to_owned()
+        let (far, fine) = self.extent();
+        let is_cramped = matches!(limit, Limit::Digits | Limit::Drift);
+        let is_finer = fine > coarse + if is_cramped { 0 } else { 8 };
+        let is_wider =
+            far > near.times(&Rat::from(if limit == Limit::Drift && !is_finer { 1 } else { 10 }));
+        let is_slow = self.began.elapsed() > SLOW_STATE.saturating_mul(self.graph.len() as u32 + 1);
+        let waiting = self.store.len() - self.graph.len();
+        let what = match self.merge {
+            _ if matches!(limit, Limit::Time | Limit::Interrupted) && is_slow => {
+                "; the time went to the looks and claims of single states"
+            }
+            Merge::Nothing if is_wider => "; the coordinates were growing",
+            Merge::Translations if is_wider => "; distances were growing",
+            // Coordinates are then measured in one gap, which may itself be shrinking.
+            Merge::Scales | Merge::ScalesAndRotations if is_wider => {
+                "; some distances were getting ever smaller beside others"
+            }
+            _ if is_finer => "; the fractions were getting ever finer",
+            _ if !is_cramped && self.store.size > 1 && waiting > self.starts => {
+                "; the number of interleavings was growing"
+            }
+            _ => "",
         };
-        format!(" after {} states, {} steps deep; {what}", self.store.len(), self.depth)
+        format!(" after {} states, {} steps deep{what}", self.store.len(), self.depth)
     }
 }

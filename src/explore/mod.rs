@@ -25,8 +25,9 @@ pub use report::{Property, Report, Verdict};
 use std::sync::Arc;
 
 use crate::lang::{Claim, MAX_MOVES, RULE_DEFINED};
-use crate::world::{Precision, Watch, World, frame_table, shapes};
+use crate::world::{Precision, Untried, Watch, World, frame_table, shapes};
 use crate::{Error, Light, Model, Options, Point, Start};
+use report::Scope;
 use search::{Goal, Search};
 
 const MAX_REFINEMENTS: usize = 3;
@@ -58,6 +59,31 @@ pub(crate) fn check_if_assumed<'m>(
     start: &Start,
     options: &Options,
 ) -> Result<Result<Report, &'m str>, Error> {
+    let watch = Watch::new(&options.limits);
+    let _guard = watch.enter();
+    let mut outcome = search_from(model, start, options, &watch);
+    // Only the conditions on the start can be stopped without a report.
+    if let (Err(_), Some(limit)) = (&outcome, watch.reached()) {
+        let reason = limit.describe_early(&options.limits, model);
+        let unknown =
+            |goal: &Goal| Property::new(goal.name(), Verdict::Unknown, Some(reason.clone()));
+        let properties = goals(model, options)?.iter().map(unknown).collect();
+        let scope = Scope { limit: Some(limit), ..Scope::default() };
+        outcome = Ok(Ok(Report { properties, scope, graph: None }));
+    }
+    if let Ok(Ok(report)) = &mut outcome {
+        report.scope.untried = Untried::of(model, &selected_claims(model, options)?);
+        report.finish(options);
+    }
+    outcome
+}
+
+fn search_from<'m>(
+    model: &'m Model,
+    start: &Start,
+    options: &Options,
+    watch: &Arc<Watch>,
+) -> Result<Result<Report, &'m str>, Error> {
     let pattern = start.validate(model)?;
     let goals = goals(model, options)?;
     let frames = frame_table(model.agreement, &options.units)?;
@@ -74,7 +100,7 @@ pub(crate) fn check_if_assumed<'m>(
         pattern: &pattern,
         frames: &frames,
         shapes: &shapes(&frames),
-        watch: &Watch::new(&options.limits),
+        watch,
         precision: Precision::Boxes { cuts: Vec::new() },
     };
     let starts = Starts { at: start.positions(), lightings };
@@ -84,7 +110,6 @@ pub(crate) fn check_if_assumed<'m>(
     let budget = (20 * search.state_count()).max(REFINEMENT_STATES).min(options.limits.max_states);
     let mut report = search.into_report(starts.lightings.len());
     refine(&world, &starts, &mut report, cuts, budget)?;
-    report.finish(options);
     Ok(Ok(report))
 }
 
@@ -142,7 +167,8 @@ fn refine(
         let precision =
             if is_last { Precision::Witnesses } else { Precision::Boxes { cuts: cuts.clone() } };
         let finer = World { precision, ..world.clone() };
-        let mut search = Search::new(&finer, starts, goals, budget)?;
+        // The first search has judged these starts, so only a stop can fail here.
+        let Ok(mut search) = Search::new(&finer, starts, goals, budget) else { break };
         search.run();
         found = search.take_cuts();
         report.improve(search.into_report(starts.lightings.len()), !is_last);

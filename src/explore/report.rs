@@ -8,7 +8,7 @@ use super::graph::StateGraph;
 use super::search::{Goal, Search, Standing};
 use crate::lang::{Branches, ClaimKind, RULE_DEFINED};
 use crate::trace::{FORMAT, write_document};
-use crate::world::{Doubt, Limit, Merge};
+use crate::world::{Doubt, Gap, Limit, Merge, Untried};
 use crate::{Light, Options, Trace};
 
 /// What is known of a claim. The order is from best to worst.
@@ -74,6 +74,7 @@ impl fmt::Display for MostMoves {
 }
 
 /// What a search covered.
+#[derive(Default)]
 pub(crate) struct Scope {
     pub states: usize,
     pub steps: usize,
@@ -88,6 +89,7 @@ pub(crate) struct Scope {
     /// The arms of the rule that were taken, if `coverage` was asked for.
     pub branches: Branches,
     pub limit: Option<Limit>,
+    pub untried: Untried,
 }
 
 /// The outcome of a [`check`](crate::check).
@@ -133,6 +135,7 @@ impl Report {
             Some(MostMoves::Unbounded) => value["most_moves"] = "unbounded".into(),
             None => {}
         }
+        value["untried_frames"] = scope.untried.names().into();
         value["properties"] = self.properties.iter().map(Property::to_value).collect();
         value
     }
@@ -140,17 +143,24 @@ impl Report {
     /// Takes from a finer search what it settled. One on witnesses can only find executions.
     pub(super) fn improve(&mut self, finer: Report, covers_everything: bool) {
         // A sweep must know that this report would be another with more time or memory.
-        if let Some(Limit::Time | Limit::Memory | Limit::Interrupted) = finer.scope.limit {
+        let is_cut_off =
+            matches!(finer.scope.limit, Some(Limit::Time | Limit::Memory | Limit::Interrupted));
+        if is_cut_off {
             self.scope.limit = finer.scope.limit;
         }
         for better in finer.properties {
-            let is_settled = better.trace.is_some()
-                || better.is_witnessed
-                || (covers_everything && better.verdict != Verdict::Unknown);
-            if let Some(own) =
-                self.properties.iter_mut().find(|own| is_settled && own.name == better.name)
+            let own = self.properties.iter_mut().find(|own| own.name == better.name);
+            let Some(own) = own.filter(|own| !own.is_confirmed()) else { continue };
+            let is_open = own.verdict == Verdict::Unknown;
+            if better.is_confirmed()
+                || (is_open && covers_everything && better.verdict != Verdict::Unknown)
             {
                 *own = better;
+            } else if is_open {
+                own.unconfirmed |= better.unconfirmed;
+                if is_cut_off && better.verdict == Verdict::Unknown {
+                    own.reason = better.reason;
+                }
             }
         }
     }
@@ -163,7 +173,7 @@ impl Report {
             for property in self
                 .properties
                 .iter_mut()
-                .filter(|property| property.trace.is_none() && property.verdict != Verdict::Unknown)
+                .filter(|property| !property.is_confirmed() && property.verdict != Verdict::Unknown)
             {
                 (property.verdict, property.vacuous) = (Verdict::Unknown, false);
                 property.reason = Some("executions may end where the rule is undefined".to_owned());
@@ -199,6 +209,11 @@ impl Property {
         }
     }
 
+    /// Whether replayed executions settle it, so that nothing found later can change its verdict.
+    fn is_confirmed(&self) -> bool {
+        self.trace.is_some() || self.is_witnessed
+    }
+
     pub(crate) fn to_value(&self) -> serde_json::Value {
         let mut value = serde_json::json!({ "name": self.name, "verdict": self.verdict, "vacuous": self.vacuous });
         if let Some(reason) = &self.reason {
@@ -231,6 +246,7 @@ impl Search<'_> {
                 .collect(),
             branches: self.branches.clone(),
             limit: self.limit,
+            untried: Untried::default(),
         };
         let properties = self.standings.iter().map(|standing| self.property(standing)).collect();
         let counterexample = self
@@ -262,10 +278,14 @@ impl Search<'_> {
             };
         } else if standing.is_reached() {
             return Property { is_witnessed: true, ..Property::new(name, Verdict::Holds, None) };
-        } else if let Some(reason) = &standing.undefined {
-            return unknown(reason);
         }
         let unconfirmed = standing.failed_attempts > 0;
+        if let Some(Gap { span, why, .. }) =
+            standing.gap.filter(|gap| unconfirmed || !gap.is_covered)
+        {
+            let reason = format!("{}: the claim has no value in a state: {why}", model.place(span));
+            return Property { unconfirmed, ..unknown(&reason) };
+        }
         if let Some(limit) = self.limit {
             let stopped = limit.describe(&self.world.options.limits, self.store.size, model);
             return Property {
@@ -293,10 +313,13 @@ impl Search<'_> {
                     .next()
                     .filter(|_| claim.is_some_and(|claim| claim.per_robot));
                 let whom = left.map_or_else(String::new, |robot| format!(" for robot {robot}"));
+                let untried =
+                    Untried::of(model, claim.map_or(&[], std::slice::from_ref)).describe();
+                let caveat = untried.map_or_else(String::new, |text| format!(", but {text}"));
                 Property::new(
                     name,
                     Verdict::Violated,
-                    Some(format!("no execution gets there{whom}")),
+                    Some(format!("no execution gets there{whom}{caveat}")),
                 )
             }
             (_, doubt) => Property {

@@ -2,6 +2,7 @@
 //! of threads, so that counts and traces never vary.
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use rayon::prelude::*;
 
@@ -15,7 +16,7 @@ use crate::exact::Similarity;
 use crate::lang::{Branches, Claim, ClaimKind, FrameSet, MAX_MOVES, RULE_DEFINED};
 use crate::trace::{Kind, shrink};
 use crate::world::{
-    Doubt, Findings, Limit, Merge, Obligation, Phase, Reduction, Robot, World, holds_at_start,
+    Doubt, Findings, Gap, Limit, Merge, Obligation, Phase, Reduction, Robot, World, holds_at_start,
 };
 use crate::{Error, Rat, Trace};
 
@@ -55,8 +56,7 @@ pub(super) struct Standing {
     pub failed_attempts: usize,
     pub hypothesis_arose: bool,
     pub sampled: bool,
-    /// Where and why the claim has no value.
-    pub undefined: Option<String>,
+    pub gap: Option<Gap>,
 }
 
 impl Standing {
@@ -95,6 +95,7 @@ pub(super) struct Search<'a> {
     /// At the start, and then at each doubling of the number of states.
     pub extents: Vec<Extent>,
     pub cuts: Vec<Rat>,
+    pub began: Instant,
 }
 
 impl<'a> Search<'a> {
@@ -125,7 +126,7 @@ impl<'a> Search<'a> {
             failed_attempts: 0,
             hypothesis_arose: false,
             sampled: false,
-            undefined: None,
+            gap: None,
         };
         let expander = Expander::new(world, obligations, max_states);
         let mut search = Search {
@@ -148,6 +149,7 @@ impl<'a> Search<'a> {
             input_bits: 0,
             extents: Vec::new(),
             cuts: Vec::new(),
+            began: Instant::now(),
         };
         search.add_starts(starts)?;
         // The stored starts are measured, so that translating a start changes no limit.
@@ -270,6 +272,8 @@ impl<'a> Search<'a> {
         if self.standings.iter().any(|standing| standing.failed_attempts > 0) {
             self.limit = self.limit.or(self.world.watch.check().err());
         }
+        // Work that a stop cut short may have left no other sign.
+        self.limit = self.world.watch.reached().filter(|_| !self.is_decided()).or(self.limit);
     }
 
     /// Looks for the violations that no single state shows. In a complete graph it settles every
@@ -355,14 +359,9 @@ impl<'a> Search<'a> {
             self.standings[*owner].hypothesis_arose |= findings.has(Findings::ARISES);
             self.standings[*owner].sampled |= findings.has(Findings::SAMPLED);
         }
-        for (obligation, span, why) in &label.undefined_claims {
-            let describe = || {
-                format!(
-                    "{}: the claim has no value in a state: {why}",
-                    self.world.model.place(*span)
-                )
-            };
-            self.standings[self.owners[*obligation].0].undefined.get_or_insert_with(describe);
+        for (obligation, gap) in &label.gaps {
+            let known = &mut self.standings[self.owners[*obligation].0].gap;
+            *known = known.iter().chain([gap]).copied().min_by_key(|gap| gap.is_covered);
         }
         (
             self.graph.labels.intern(label),

@@ -148,3 +148,39 @@ pub(super) enum Clause {
     For(Name, Expr),
     If(Expr),
 }
+
+impl Expr {
+    /// The expressions directly inside this one, in the order in which they are evaluated.
+    pub fn children(&self) -> Vec<&Expr> {
+        match &*self.kind {
+            Kind::Number(_) | Kind::Name(_) => Vec::new(),
+            Kind::Field(a, _)
+            | Kind::Negate(a)
+            | Kind::Not(a)
+            | Kind::SetLight(a)
+            | Kind::Move(a) => vec![a],
+            Kind::Point(a, b)
+            | Kind::Index(a, b)
+            | Kind::Binary(_, a, b)
+            | Kind::Implies(a, b)
+            | Kind::WithUp(a, b)
+            | Kind::Finds(a, b) => vec![a, b],
+            Kind::List(all) | Kind::Call(_, all) | Kind::And(all) | Kind::Or(all) => {
+                all.iter().collect()
+            }
+            Kind::WithFrame(axes, body) => axes.iter().chain([body]).collect(),
+            Kind::If(arms) => {
+                arms.iter().flat_map(|arm| arm.condition.iter().chain([&arm.body])).collect()
+            }
+            Kind::Block(statements) => statements
+                .iter()
+                .map(|(Statement::Let(_, value) | Statement::Expr(value))| value)
+                .collect(),
+            Kind::Comprehension(Comprehension { item, clauses, key }) => {
+                let sources =
+                    clauses.iter().map(|(Clause::For(_, value) | Clause::If(value))| value);
+                sources.chain([item]).chain(key).collect()
+            }
+        }
+    }
+}

@@ -172,6 +172,8 @@ pub(crate) struct Query {
     pub clauses: Vec<Clause>,
     pub item: Node,
     pub key: Option<Node>,
+    /// Whether a robot that is picked is only asked for what robots that tie have in common.
+    pub may_tie: bool,
 }
 
 #[derive(Clone)]

@@ -1,9 +1,11 @@
 //! Joins a model's file with the files that it uses and extends.
 
+use std::collections::BTreeSet;
 use std::path::{Component, Path, PathBuf};
 
 use super::ast::{Claim, Declaration, Expectation, Function, Name};
 use super::library::{built_in, built_in_models};
+use super::lint::lint;
 use super::parse::parse;
 use super::source::{Checked, Mistake};
 use super::{Source, Span};
@@ -29,18 +31,33 @@ pub(super) struct Definitions {
     pub claims: Vec<Claim>,
     /// Those of the file itself: an expectation is not inherited.
     pub expectations: Vec<Expectation>,
+    /// The declarations that were replaced or dropped on the way here. No `use` brings one back.
+    superseded: BTreeSet<Origin>,
 }
+
+/// Where a declaration stands: the first source with its file's text, and its offset there. Going
+/// by the text makes one file of all its names, links and copies, on the disk and in a trace.
+type Origin = (usize, u32);
 
 pub(super) struct Loader<'a> {
     shelf: Shelf<'a>,
     pub sources: Vec<Source>,
     /// One entry per source; `None` while that source is being loaded.
     loaded: Vec<Option<Definitions>>,
+    /// For each source, the first with the same text.
+    originals: Vec<usize>,
+    pub warnings: Vec<(Span, String)>,
 }
 
 impl<'a> Loader<'a> {
     pub fn new(shelf: Shelf<'a>) -> Loader<'a> {
-        Loader { shelf, sources: Vec::new(), loaded: Vec::new() }
+        Loader {
+            shelf,
+            sources: Vec::new(),
+            loaded: Vec::new(),
+            originals: Vec::new(),
+            warnings: Vec::new(),
+        }
     }
 
     pub fn load(&mut self, source: Source) -> Result<Definitions, Error> {
@@ -52,9 +69,15 @@ impl<'a> Loader<'a> {
         }
         let file = self.sources.len();
         let declarations = parse(&source.text, file as u32);
+        self.originals
+            .push(self.sources.iter().take_while(|known| known.text != source.text).count());
         self.sources.push(source);
         self.loaded.push(None);
         let declarations = declarations.map_err(|mistake| mistake.render(&self.sources))?;
+
+        if built_in(&self.sources[file].name).is_none() {
+            self.warnings.extend(lint(&self.sources[file].text, file as u32, &declarations));
+        }
 
         let (mut inherited, mut used) = (None, Vec::new());
         for declaration in &declarations {
@@ -108,7 +131,10 @@ impl<'a> Loader<'a> {
     fn find(&self, importer: &str, written: &str) -> Result<Option<Source>, Error> {
         let name = written.strip_suffix(".swarm").unwrap_or(written);
         let embedded = |name: &str| match self.shelf {
-            Shelf::Embedded(sources) => sources.iter().find(|source| source.name == name).cloned(),
+            Shelf::Embedded(sources) => {
+                let is_named = |source: &&Source| portable(&source.name) == portable(name);
+                sources.iter().find(is_named).cloned()
+            }
             Shelf::Disk => None,
         };
         let library = embedded(name).or_else(|| built_in_source(name));
@@ -122,18 +148,23 @@ impl<'a> Loader<'a> {
         }
         match self.shelf {
             Shelf::Disk if Path::new(&path).is_file() => file_source(Path::new(&path)).map(Some),
-            _ => Ok(embedded(&path).or(library)),
+            // The second path finds what Windows stored with its own separator.
+            _ => Ok(embedded(&path)
+                .or_else(|| embedded(&beside(&portable(importer), &format!("{name}.swarm"))))
+                .or(library)),
         }
     }
 
     fn join(
-        &self,
+        &mut self,
         mut joined: Definitions,
         used: Vec<Definitions>,
         own: Vec<Declaration>,
     ) -> Checked<Definitions> {
+        joined.superseded.extend(used.iter().flat_map(|library| &library.superseded));
         let mut fresh = Definitions::default();
-        for library in used {
+        for mut library in used {
+            self.remove_superseded(&mut library, &joined.superseded);
             self.add(&mut fresh, &joined, library)?;
         }
         let mut declared = Definitions::default();
@@ -155,7 +186,7 @@ impl<'a> Loader<'a> {
                             known,
                         ));
                     };
-                    joined.claims.remove(index);
+                    joined.superseded.insert(self.origin(joined.claims.remove(index).name()));
                 }
             }
         }
@@ -163,10 +194,51 @@ impl<'a> Loader<'a> {
         let mut all = Definitions::default();
         self.add(&mut all, &Definitions::default(), declared)?;
         self.add(&mut all, &Definitions::default(), fresh)?;
-        replace(&mut joined.settings, all.settings);
-        replace(&mut joined.functions, all.functions);
-        replace(&mut joined.claims, all.claims);
-        Ok(joined)
+        let mut superseded = std::mem::take(&mut joined.superseded);
+        self.replace(&mut joined.settings, all.settings, &mut superseded);
+        self.replace(&mut joined.functions, all.functions, &mut superseded);
+        self.replace(&mut joined.claims, all.claims, &mut superseded);
+        self.remove_superseded(&mut joined, &superseded);
+        Ok(Definitions { superseded, ..joined })
+    }
+
+    fn origin(&self, name: &Name) -> Origin {
+        (self.originals[name.span.file as usize], name.span.start)
+    }
+
+    fn remove_superseded(&self, from: &mut Definitions, superseded: &BTreeSet<Origin>) {
+        let stands = |name: &Name| !superseded.contains(&self.origin(name));
+        from.settings.retain(|item| stands(item.name()));
+        from.functions.retain(|item| stands(item.name()));
+        from.claims.retain(|item| stands(item.name()));
+    }
+
+    fn replace<T: Named>(
+        &mut self,
+        inherited: &mut Vec<T>,
+        own: Vec<T>,
+        superseded: &mut BTreeSet<Origin>,
+    ) {
+        let joining = self.loaded.iter().rposition(Option::is_none);
+        for item in own {
+            let name = item.name().clone();
+            match inherited.iter_mut().find(|old| old.name().text == name.text) {
+                Some(old) => {
+                    let old = std::mem::replace(old, item);
+                    let was_in_force = superseded.insert(self.origin(old.name()));
+                    if was_in_force && joining != Some(name.span.file as usize) {
+                        let place = self.place(old.name().span);
+                        let text = format!(
+                            "this `{}` comes by `use`, and replaces the one at {place}",
+                            name.text
+                        );
+                        self.warnings.push((name.span, text));
+                    }
+                }
+                None => inherited.push(item),
+            }
+            superseded.remove(&self.origin(&name));
+        }
     }
 
     fn add(&self, to: &mut Definitions, inherited: &Definitions, more: Definitions) -> Checked<()> {
@@ -179,7 +251,7 @@ impl<'a> Loader<'a> {
         const MAX_DECLARATIONS: usize = 2000;
         for item in more {
             let name = item.name();
-            let is_same = |other: &T| other.name().span == name.span;
+            let is_same = |other: &T| self.origin(other.name()) == self.origin(name);
             match to.iter().find(|other| other.name().text == name.text) {
                 // Reached again through another file.
                 Some(other) if is_same(other) => {}
@@ -196,9 +268,12 @@ impl<'a> Loader<'a> {
         Ok(())
     }
 
+    fn place(&self, span: Span) -> String {
+        self.sources[span.file as usize].place(span)
+    }
+
     fn twice(&self, name: &Name, other: Span) -> Mistake {
-        let source = &self.sources[other.file as usize];
-        let place = format!("{}:{}", source.name, source.line_of(other));
+        let place = self.place(other);
         Mistake::new(name.span, format!("`{}` is also defined at {place}", name.text))
             .help("only what comes from `extends` can be replaced")
     }
@@ -226,16 +301,11 @@ impl Named for Claim {
     }
 }
 
-fn replace<T: Named>(inherited: &mut Vec<T>, own: Vec<T>) {
-    for item in own {
-        match inherited.iter_mut().find(|old| old.name().text == item.name().text) {
-            Some(old) => *old = item,
-            None => inherited.push(item),
-        }
-    }
+fn portable(name: &str) -> String {
+    name.replace('\\', "/")
 }
 
-/// The path `written` from the folder of `importer`, in one spelling so that cycles are noticed.
+/// The path `written` from the folder of `importer`, in one spelling on every system.
 fn beside(importer: &str, written: &str) -> String {
     let mut path = PathBuf::new();
     for component in
@@ -247,11 +317,11 @@ fn beside(importer: &str, written: &str) -> String {
             other => path.push(other),
         }
     }
-    path.to_string_lossy().into_owned()
+    path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
 }
 
 pub(super) fn built_in_source(name: &str) -> Option<Source> {
-    built_in(name).map(|text| Source { name: name.to_owned(), text: text.to_owned() })
+    built_in(name).map(|text| Source { name: name.to_owned(), text: text.replace("\r\n", "\n") })
 }
 
 pub(super) fn file_source(path: &Path) -> Result<Source, Error> {

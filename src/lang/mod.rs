@@ -9,6 +9,7 @@ mod check;
 mod compile;
 mod ir;
 mod library;
+mod lint;
 mod load;
 mod mirror;
 mod model;

@@ -10,6 +10,7 @@ use super::ast::{self, ClaimKind, Expectation, Kind, Name};
 use super::check::{Checker, Place, is_built_in};
 use super::compile::Program;
 use super::ir::{Op, Type};
+use super::lint::with_hints;
 use super::load::{Definitions, Loader, Shelf, built_in_source, file_source};
 use super::native::AnyRule;
 use super::settings::Visibility;
@@ -65,6 +66,8 @@ pub(crate) struct Claim {
     pub body: Predicate,
     /// What the claim cannot notice.
     pub symmetry: Symmetry,
+    /// What it cannot notice of a change to one robot's frame.
+    pub frame_symmetry: Symmetry,
 }
 
 impl Claim {
@@ -174,8 +177,7 @@ impl Model {
 
     /// The file and line of `span`, as `file:line`.
     pub(crate) fn place(&self, span: Span) -> String {
-        let source = &self.sources[span.file as usize];
-        format!("{}:{}", source.name, source.line_of(span))
+        self.sources[span.file as usize].place(span)
     }
 
     /// The text of `span` on one line, shortened if it is long.
@@ -204,9 +206,11 @@ impl Model {
             expectations: definitions.expectations.clone(),
             warnings: Vec::new(),
         };
+        let placed = |(span, text): &(Span, String)| format!("{}: {text}", model.place(*span));
+        model.warnings = loader.warnings.iter().map(placed).collect();
         match model.apply_settings(&definitions).and_then(|()| model.check(&definitions)) {
             Ok(()) => Ok(model),
-            Err(mistake) => Err(mistake.render(&model.sources)),
+            Err(mistake) => Err(with_hints(mistake, &model.sources).render(&model.sources)),
         }
     }
 
@@ -305,8 +309,12 @@ fn check_claim<'a>(
         (!premises.is_empty()).then(|| checker.predicate(place, subject, &premises)).transpose()?;
     let body = checker.predicate(Place::Claim, subject, &[conclusion])?;
     let parts = hypothesis.iter().filter(|_| place == Place::Claim).chain([&body]);
-    let symmetry =
-        parts.map(|part| Symmetry::of_claim(part.node())).fold(Symmetry::ALL, Symmetry::and);
+    let symmetry = parts
+        .clone()
+        .map(|part| Symmetry::of_claim(part.node()))
+        .fold(Symmetry::ALL, Symmetry::and);
+    let frame_symmetry =
+        parts.map(|part| Symmetry::of_frames_in(part.node())).fold(Symmetry::ALL, Symmetry::and);
     Ok(Claim {
         name: claim.name.text.clone(),
         kind,
@@ -314,6 +322,7 @@ fn check_claim<'a>(
         hypothesis,
         body,
         symmetry,
+        frame_symmetry,
     })
 }
 

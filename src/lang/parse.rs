@@ -7,6 +7,7 @@ use super::ast::{
     Arm, Claim, ClaimKind, Clause, Comprehension, Declaration, Expectation, Expr, Function, Kind,
     MAX_DEPTH, Name, Operator, Parameter, Statement,
 };
+use super::lint::LEADING_MINUS;
 use super::source::{Checked, Mistake};
 
 pub(super) fn parse(text: &str, file: u32) -> Checked<Vec<Declaration>> {
@@ -47,8 +48,11 @@ fn hint(before: &str, found: &str) -> Option<&'static str> {
         "<" | ">" => "join two comparisons with `and`",
         "%" => "the remainder is written `mod(a, b)`",
         "^" => "there are no powers: multiply, or use `dist2`",
-        "-" if line.trim_end().ends_with(')') => {
+        "-" if !before.ends_with('\n') && line.trim_end().ends_with(')') => {
             "a function has no return type; its value is its last expression"
+        }
+        "-" | "−" | "–" if before.trim_end_matches([' ', '\t']).ends_with('\n') => {
+            LEADING_MINUS
         }
         "for" => {
             "there are no loops: use a list such as `[r.x for r in seen]` with `any`, `all` or `min`"

@@ -33,6 +33,11 @@ impl Source {
         self.text.get(span.start as usize..span.end as usize).unwrap_or_default()
     }
 
+    /// As `file:line`.
+    pub fn place(&self, span: Span) -> String {
+        format!("{}:{}", self.name, self.line_of(span))
+    }
+
     /// The number, from 1, of the line on which `span` starts.
     pub fn line_of(&self, span: Span) -> usize {
         self.text.bytes().take(span.start as usize).filter(|byte| *byte == b'\n').count() + 1

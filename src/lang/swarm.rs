@@ -17,7 +17,6 @@ pub(crate) struct Swarm<'a, N> {
     /// The order in which loops try the robots. It changes no result, but with the movers last a
     /// loop often ends before it has to cut their paths.
     pub order: &'a [usize],
-    pub should_stop: &'a (dyn Fn() -> bool + 'a),
 }
 
 /// A set of indices into a table of at most 128 frames.
@@ -101,7 +100,7 @@ pub(crate) struct Ruling<N> {
 }
 
 impl<'a, N: Evaluable> Swarm<'a, N> {
-    /// With the model's own sight, and nothing to stop an evaluation early.
+    /// With the model's own sight.
     pub fn new(
         model: &'a Model,
         pattern: &'a [Point],
@@ -109,7 +108,7 @@ impl<'a, N: Evaluable> Swarm<'a, N> {
         lights: &'a [Light],
         order: &'a [usize],
     ) -> Self {
-        Swarm { model, sight: model.sight, pattern, at, lights, order, should_stop: &|| false }
+        Swarm { model, sight: model.sight, pattern, at, lights, order }
     }
 
     pub fn decide(&self, looker: usize, frame: &Frame) -> Ruling<N> {

@@ -65,6 +65,19 @@ impl Symmetry {
         Inference::run(node, [Scalar::of_degree(1), Scalar::of_degree(1)])
     }
 
+    /// What a claim cannot notice of a frame, apart from what the rule does with it.
+    pub(super) fn of_frames_in(claim: &Node) -> Symmetry {
+        let mut known = Symmetry::ALL;
+        claim.walk(&mut |node| {
+            known.scale &= !node.is(Primitive::UnitOf);
+            known.rotation &= !node.is(Primitive::UpOf);
+            if let Op::Finds(_, view) = &node.op {
+                known = known.and(Symmetry::of_view(view.node()));
+            }
+        });
+        known
+    }
+
     pub(super) fn of_claim(node: &Node) -> Symmetry {
         Inference::run(node, [Scalar::coordinate(1, 0), Scalar::coordinate(1, 1)])
     }

@@ -12,7 +12,8 @@ use serde::{Deserialize, Serialize};
 use super::family::Placement;
 use super::{Family, Shard};
 use crate::explore::check_if_assumed;
-use crate::world::{Limit, Memo, Watch, interrupt};
+use crate::stop::interrupt;
+use crate::world::{Limit, Memo, Watch};
 use crate::{Error, Limits, Model, Options, Report, Start, Verdict};
 
 const TICK: Duration = Duration::from_millis(20);
@@ -62,7 +63,7 @@ pub(crate) struct Runner {
     threads: usize,
     limits: Limits,
     began: Instant,
-    watch: Watch,
+    watch: Arc<Watch>,
     stopped: Mutex<Option<Limit>>,
 }
 
@@ -105,7 +106,7 @@ impl<'a> Job<'a> {
         Ok(outcome)
     }
 
-    pub fn watch(&self) -> &'a Watch {
+    pub fn watch(&self) -> &'a Arc<Watch> {
         &self.runner.watch
     }
 

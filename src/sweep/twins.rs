@@ -25,7 +25,7 @@ impl Twins {
         matches!(model.agreement, Agreement::OneAxis | Agreement::None)
     }
 
-    pub(super) fn of(model: &Model, options: &Options, paired: bool) -> Result<Twins, Error> {
+    pub fn of(model: &Model, options: &Options, paired: bool) -> Result<Twins, Error> {
         let claims = selected_claims(model, options)?;
         let assumed = model.assumptions.iter().filter(|_| !options.ignore_assumptions);
         let claimed = claims.iter().flat_map(|claim| claim.hypothesis.iter().chain([&claim.body]));

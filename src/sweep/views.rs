@@ -66,16 +66,18 @@ pub(super) struct Walk<'a> {
     pub start: &'a Start,
     pub example: &'a Example,
     pub max_states: usize,
-    pub watch: &'a Watch,
+    pub watch: &'a std::sync::Arc<Watch>,
 }
 
 impl Walk<'_> {
     /// Puts any smaller disagreement in `smallest`, and returns the limit that ended the walk.
     pub fn run(&self, smallest: &mut Option<Disagreement>) -> Result<Option<Limit>, Error> {
-        let model = self.models[self.host];
+        let (model, _guard) = (self.models[self.host], self.watch.enter());
         let pattern = self.start.validate(model)?;
-        let Ok(lightings) = self.start.admitted(model, &pattern, self.options)? else {
-            return Ok(None);
+        let lightings = match self.start.admitted(model, &pattern, self.options) {
+            Ok(Ok(lightings)) => lightings,
+            Err(error) if self.watch.reached().is_none() => return Err(error),
+            _ => return Ok(self.watch.reached()),
         };
         let frames = frame_table(model.agreement, &self.options.units)?;
         let world = World {
@@ -241,10 +243,7 @@ impl Walk<'_> {
     fn decide(&self, side: usize, instant: &Instant<'_>, frame: &Frame) -> Option<Decided> {
         let (model, Instant { pattern, at, lights, looker, .. }) = (self.models[side], instant);
         let order: Vec<usize> = (0..at.len()).collect();
-        let (sight, lights, should_stop) =
-            (model.sight, &lights[side][..], &|| self.watch.check().is_err());
-        let ruling = Swarm { model, sight, pattern, at, lights, order: &order, should_stop }
-            .decide(*looker, frame);
+        let ruling = Swarm::new(model, pattern, at, &lights[side], &order).decide(*looker, frame);
         // An arm is numbered after those inside it, so the first that was entered is an innermost one.
         let mut arms =
             model.branches.iter().enumerate().filter(|arm| model.action_arms.contains(arm.0));

@@ -7,8 +7,9 @@ use super::certificate::{Impostor, Oblivious, Outcome, Run, Symmetric, upright};
 use super::impostors::{Wanted, find_impostors, impostors_of};
 use super::rounds::{Played, play};
 use crate::lang::{Agreement, RULE_DEFINED, Source, built_in_models};
+use crate::stop::is_interrupted;
 use crate::trace::{Kind, Machine, Placed, Record, confirm};
-use crate::world::{broken_assumption, is_interrupted};
+use crate::world::broken_assumption;
 use crate::{Error, Light, Model, Options, Point, Rat, Scheduler};
 
 /// What pattern formation asks of every algorithm.

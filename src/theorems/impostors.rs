@@ -11,8 +11,8 @@ use std::ops::ControlFlow;
 
 use super::certificate::{Impostor, OFF, Oblivious, STOPPED, upright};
 use crate::exact::{Arithmetic, similar};
+use crate::stop::is_interrupted;
 use crate::trace::Placed;
-use crate::world::is_interrupted;
 use crate::{Number, Point, Rat};
 
 /// The most robots in all the impostors of one list, which keeps it readable by `replay`.

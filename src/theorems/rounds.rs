@@ -3,8 +3,8 @@
 use super::certificate::Outcome;
 use crate::exact::{on_segment, segments_meet, similar};
 use crate::lang::Fault;
+use crate::stop::is_interrupted;
 use crate::trace::{Action, Event, Loop, Machine};
-use crate::world::is_interrupted;
 use crate::{Number, Point};
 
 /// Bounds that keep a certificate readable by `replay`.

@@ -4,7 +4,8 @@ use super::{Action, Event, Record};
 use crate::exact::{Arithmetic, Frame, Similarity, on_segment, strictly_between};
 use crate::files::MAX_ROBOTS;
 use crate::lang::{Fault, Ruling, Sight, Swarm};
-use crate::world::{is_interrupted, is_legal_frame, shifted_and_sorted};
+
+use crate::world::{is_legal_frame, shifted_and_sorted};
 use crate::{Light, Model, Pattern, Point, Rat, Scheduler};
 
 /// One robot.
@@ -128,7 +129,6 @@ impl<'a> Machine<'a> {
             at: &at,
             lights: &lights,
             order: &(0..at.len()).collect::<Vec<_>>(),
-            should_stop: &is_interrupted,
         };
         swarm.decide(0, &self.bodies[robot].frame)
     }
@@ -153,10 +153,16 @@ impl<'a> Machine<'a> {
 
     pub fn describe(&self, fault: &Fault) -> String {
         match fault {
-            Fault::Undefined(span, why) | Fault::TooCostly(span, why) if span.end > 0 => {
+            Fault::Undefined(span, why)
+            | Fault::NoDecision(span, why)
+            | Fault::TooCostly(span, why)
+                if span.end > 0 =>
+            {
                 format!("{why}: `{}` ({})", self.model.quote(*span), self.model.place(*span))
             }
-            Fault::Undefined(_, why) | Fault::TooCostly(_, why) => (*why).to_owned(),
+            Fault::Undefined(_, why) | Fault::NoDecision(_, why) | Fault::TooCostly(_, why) => {
+                (*why).to_owned()
+            }
             Fault::Stopped | Fault::Split(..) => "the evaluation was interrupted".to_owned(),
         }
     }

@@ -1,11 +1,13 @@
 //! Evaluates claims on a concrete state, and all along one robot's advance.
 
+use std::convert::Infallible;
+
 use super::{Action, Event, Machine};
 use crate::exact::{Bound, Cell, Frame, Interval, Region, Sym, cover};
 use crate::lang::{
     Claim, ClaimKind, Evaluable, Fault, FrameSet, Insight, Predicate, Status, Swarm,
 };
-use crate::world::is_interrupted;
+
 use crate::{Light, Point, Rat, Scheduler};
 
 /// The two sides of a claim at one instant.
@@ -17,6 +19,16 @@ pub(crate) struct Reading {
     pub conclusion: bool,
     /// Whether this took any robot's frame into account.
     pub used_frames: bool,
+}
+
+/// A claim along a move.
+#[derive(Default)]
+pub(crate) struct Passage {
+    pub cells: Vec<Cell<Reading>>,
+    /// Why some points have no reading.
+    pub fault: Option<Fault>,
+    /// Whether some points could not be followed.
+    pub is_intricate: bool,
 }
 
 /// A state as claims see it. The robots of a round light up and set off at one instant, and all
@@ -72,18 +84,8 @@ impl<'a> Instant<'a> {
         }
     }
 
-    fn swarm<'s, N>(&'s self, at: &'s [Point<N>]) -> Swarm<'s, N> {
-        let Machine { model, pattern, .. } = self.machine;
-        let (lights, order) = (&self.lights, &self.order);
-        Swarm {
-            model,
-            sight: model.sight,
-            pattern,
-            at,
-            lights,
-            order,
-            should_stop: &is_interrupted,
-        }
+    fn swarm<'s, N: Evaluable>(&'s self, at: &'s [Point<N>]) -> Swarm<'s, N> {
+        Swarm::new(self.machine.model, &self.machine.pattern, at, &self.lights, &self.order)
     }
 
     fn read<N: Evaluable>(
@@ -132,18 +134,30 @@ impl Machine<'_> {
         }
     }
 
-    /// The readings during the first of `events` and those that happen together with it; none if
-    /// nobody moves. The variable is the fraction still to go.
+    /// Like [`follow`](Self::follow), for callers that need a reading at every point.
     pub fn read_along(
         &self,
         events: &[Event],
         claim: &Claim,
         subject: usize,
     ) -> Result<Vec<Cell<Reading>>, String> {
+        let passage = self.follow(events, claim, subject);
+        match passage.fault {
+            Some(fault) => Err(self.describe(&fault)),
+            None if passage.is_intricate => {
+                Err("the claim is too intricate to follow along this move".to_owned())
+            }
+            None => Ok(passage.cells),
+        }
+    }
+
+    /// The readings during the first of `events` and those that happen together with it; none if
+    /// nobody moves. The variable is the fraction still to go.
+    pub fn follow(&self, events: &[Event], claim: &Claim, subject: usize) -> Passage {
         let Some((first, later)) =
             events.split_first().filter(|(first, _)| self.travel(first).is_some())
         else {
-            return Ok(Vec::new());
+            return Passage::default();
         };
         let mut at: Vec<Point<Sym>> = self.bodies.iter().map(|body| body.at.lift()).collect();
         for event in [first].into_iter().chain(later.iter().take_while(|event| event.together)) {
@@ -158,13 +172,16 @@ impl Machine<'_> {
             Instant::new(self),
             Region::new([Interval { low: arrival, high: Bound::closed(Rat::ONE) }]),
         );
-        let covering = cover(way, || instant.read(&at, claim, subject))
-            .map_err(|fault| self.describe(&fault))?;
-        if covering.uncovered.is_empty() {
-            Ok(covering.cells.into_vec())
-        } else {
-            Err("the claim is too intricate to follow along this move".to_owned())
+        let Ok(covering) = cover(way, || Ok::<_, Infallible>(instant.read(&at, claim, subject)));
+        let mut passage =
+            Passage { is_intricate: !covering.uncovered.is_empty(), ..Passage::default() };
+        for Cell { region, value } in covering.cells {
+            match value {
+                Ok(value) => passage.cells.push(Cell { region, value }),
+                Err(fault) => passage.fault = passage.fault.or(Some(fault)),
+            }
         }
+        passage
     }
 
     /// Which part of `predicate` gives it its value here.

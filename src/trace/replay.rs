@@ -5,7 +5,8 @@ use std::fmt;
 use super::{Action, Event, Kind, Machine, Reading, Record, Trace};
 use crate::exact::{Bound, Cell};
 use crate::lang::{Claim, ClaimKind, Fault, MAX_MOVES, RULE_DEFINED};
-use crate::world::{holds_at_start, is_interrupted};
+use crate::stop;
+use crate::world::holds_at_start;
 use crate::{Model, Rat, Scheduler};
 
 /// Why a trace is not a counterexample.
@@ -76,7 +77,7 @@ fn run<'m>(
     mut before: impl FnMut(usize, &Machine<'m>, &Event) -> Result<(), String>,
 ) -> Result<Machine<'m>, Rejection> {
     for (index, event) in events.iter().enumerate() {
-        if is_interrupted() {
+        if stop::is_due() {
             return refuse("interrupted");
         }
         let follows_advance =
@@ -177,8 +178,7 @@ fn broken(
     if let Some((before, event)) = before.zip(record.events.last())
         && let Some(to) = before.travel(event)
     {
-        let cells =
-            before.read_along(std::slice::from_ref(event), claim, subject).unwrap_or_default();
+        let cells = before.follow(std::slice::from_ref(event), claim, subject).cells;
         for left in cells
             .iter()
             .filter(|cell| cell.value.conclusion == wanted)
@@ -193,7 +193,7 @@ fn broken(
         }
     }
     for moment in moments.iter().filter(|moment| moment.is_an_instant()) {
-        if moment.read(claim, subject)?.conclusion != wanted {
+        if !moment.read(claim, subject).is_ok_and(|reading| reading.conclusion == wanted) {
             continue;
         }
         match (record.kind, moment.collision()) {
@@ -207,6 +207,9 @@ fn broken(
                     .unwrap_or_else(|| "the claim is false".to_owned()));
             }
         }
+    }
+    if end.is_an_instant() {
+        end.read(claim, subject)?;
     }
     if record.kind == Kind::Collision && end.collision().is_none() {
         return refuse("the events are legal, but they end with no two robots on one point");
@@ -356,7 +359,8 @@ fn never_met(
         }
         let cells = machine.read_along(&record.events[index..], claim, subject)?;
         tally.passage(index, &cells, index >= endless_from);
-        Ok(())
+        // A solver that was stopped leaves cells in that may be empty.
+        if stop::is_due() { Err("interrupted".to_owned()) } else { Ok(()) }
     })?;
     if end.is_an_instant() {
         let Reading { hypothesis, conclusion, .. } = end.read(claim, subject)?;

@@ -1,7 +1,9 @@
 //! The frames from which the adversary chooses.
 
+use std::sync::Arc;
+
 use crate::exact::{Arithmetic, Frame};
-use crate::lang::{Agreement, FrameSet};
+use crate::lang::{Agreement, Claim, FrameSet, Model};
 use crate::{Error, Point, Rat};
 
 /// Every frame with one of `units` that `agreement` allows, the simplest first. Without agreed
@@ -63,4 +65,36 @@ pub(crate) fn is_legal_frame(agreement: Agreement, frame: &Frame) -> bool {
             Agreement::Chirality => !frame.is_mirrored(),
             Agreement::None => true,
         }
+}
+
+/// The ways in which a frame that was not tried may behave unlike all that were.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Untried {
+    pub units: bool,
+    pub rotations: bool,
+}
+
+impl Untried {
+    pub fn of(model: &Model, claims: &[Arc<Claim>]) -> Untried {
+        let blind = claims.iter().fold(model.symmetry, |all, claim| all.and(claim.frame_symmetry));
+        let turns = matches!(model.agreement, Agreement::Chirality | Agreement::None);
+        Untried { units: !blind.scale, rotations: turns && !blind.rotation }
+    }
+
+    pub fn names(self) -> Vec<&'static str> {
+        let kinds = [(self.units, "units"), (self.rotations, "rotations")];
+        kinds.into_iter().filter_map(|(is_open, name)| is_open.then_some(name)).collect()
+    }
+
+    pub fn describe(self) -> Option<String> {
+        let names = self.names().join(" and ");
+        (!names.is_empty()).then(|| {
+            format!("the model can tell apart frames that were not tried, with other {names}")
+        })
+    }
+
+    /// The line that stands before a verdict.
+    pub fn note(self) -> String {
+        self.describe().map_or_else(String::new, |text| format!("Note: {text}.\n"))
+    }
 }

@@ -5,7 +5,9 @@ use std::sync::Arc;
 use super::scene::{Survey, Task};
 use super::{Limit, Robot, Stage};
 use crate::exact::{Cell, Frame};
-use crate::lang::{Claim, ClaimKind, Evaluable, Fault, FrameSet, Insight, Span, Status, Swarm};
+use crate::lang::{
+    Claim, ClaimKind, Evaluable, Fault, FrameSet, Insight, Predicate, Span, Status, Swarm,
+};
 
 /// A claim, or its instance for one robot.
 #[derive(Clone)]
@@ -41,8 +43,16 @@ impl Findings {
 pub(crate) enum Unjudged {
     /// The state must first be split by whether this robot has one of these frames.
     Split(usize, FrameSet),
-    Undefined(Span, &'static str),
     Stopped(Limit),
+}
+
+/// A place at which a claim has no value for some position of the movers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Gap {
+    pub span: Span,
+    pub why: &'static str,
+    /// The findings take the worst case for it, so a claim that still holds is true either way.
+    pub is_covered: bool,
 }
 
 struct Judge<'a> {
@@ -52,21 +62,43 @@ struct Judge<'a> {
 }
 
 impl Task for Judge<'_> {
-    type Value = Findings;
+    type Value = (Findings, Option<Gap>);
 
-    fn run<N: Evaluable>(&self, swarm: &Swarm<'_, N>) -> Result<Findings, Fault> {
-        let Obligation { claim, subject } = self.obligation;
-        let holds = |predicate| swarm.judge(predicate, *subject, self);
-        let hypothesis = || claim.hypothesis.as_ref().map_or(Ok(true), holds);
+    fn run<N: Evaluable>(&self, swarm: &Swarm<'_, N>) -> Result<Self::Value, Fault> {
+        match self.findings(swarm) {
+            Err(Fault::Undefined(span, why) | Fault::NoDecision(span, why)) => {
+                Ok((Findings::default(), Some(Gap { span, why, is_covered: false })))
+            }
+            other => other,
+        }
+    }
+}
+
+impl Judge<'_> {
+    fn findings<N: Evaluable>(
+        &self,
+        swarm: &Swarm<'_, N>,
+    ) -> Result<(Findings, Option<Gap>), Fault> {
+        let (Obligation { claim, subject }, mut gap) = (self.obligation, None);
+        let mut holds = |predicate: Option<&Predicate>, at_worst: bool| match predicate
+            .map_or(Ok(true), |predicate| swarm.judge(predicate, *subject, self))
+        {
+            Err(Fault::NoDecision(span, why)) if claim.kind.is_about_the_future() => {
+                gap = Some(Gap { span, why, is_covered: true });
+                Ok(at_worst)
+            }
+            other => other,
+        };
+        let (hypothesis, body) = (claim.hypothesis.as_ref(), Some(&claim.body));
         let (arises, unmet) = match claim.kind {
-            ClaimKind::Always if !hypothesis()? => (false, false),
-            ClaimKind::Always | ClaimKind::EventuallyAlways => (true, !holds(&claim.body)?),
-            ClaimKind::Eventually => (false, !holds(&claim.body)?),
-            ClaimKind::LeadsTo => (hypothesis()?, !holds(&claim.body)?),
-            ClaimKind::Sometimes => (holds(&claim.body)?, false),
+            ClaimKind::Always if !holds(hypothesis, true)? => (false, false),
+            ClaimKind::Always | ClaimKind::EventuallyAlways => (true, !holds(body, false)?),
+            ClaimKind::Eventually => (false, !holds(body, false)?),
+            ClaimKind::LeadsTo => (holds(hypothesis, true)?, !holds(body, false)?),
+            ClaimKind::Sometimes => (holds(body, false)?, false),
         };
         let found = Findings::default().with(Findings::ARISES, arises).with(Findings::UNMET, unmet);
-        Ok(found.with(Findings::TRIGGERED, arises && unmet))
+        Ok((found.with(Findings::TRIGGERED, arises && unmet), gap))
     }
 }
 
@@ -99,22 +131,25 @@ impl Stage<'_> {
         robots: &[&Robot],
         obligation: &Obligation,
     ) -> Vec<Cell<Findings>> {
-        self.survey(&Judge { stage: self, robots, obligation })
-            .map_or_else(|_| Vec::new(), |survey| survey.cells.into_vec())
+        let survey = self.survey(&Judge { stage: self, robots, obligation });
+        let cells = survey.into_iter().flat_map(|survey| survey.cells);
+        cells.map(|Cell { region, value }| Cell { region, value: value.0 }).collect()
     }
 
     pub fn findings(
         &self,
         robots: &[&Robot],
         obligation: &Obligation,
-    ) -> Result<Findings, Unjudged> {
+    ) -> Result<(Findings, Option<Gap>), Unjudged> {
         match self.survey(&Judge { stage: self, robots, obligation }) {
             Ok(Survey { cells, complete }) => {
                 let sampled = Findings::default().with(Findings::SAMPLED, !complete);
-                Ok(cells.iter().fold(sampled, |all, cell| all.with(cell.value, true)))
+                let gap =
+                    cells.iter().filter_map(|cell| cell.value.1).min_by_key(|gap| gap.is_covered);
+                Ok((cells.iter().fold(sampled, |all, cell| all.with(cell.value.0, true)), gap))
             }
             Err(Fault::Split(robot, frames)) => Err(Unjudged::Split(robot, frames)),
-            Err(Fault::Undefined(span, why)) => Err(Unjudged::Undefined(span, why)),
+
             Err(fault) => Err(Unjudged::Stopped(self.limit(&fault))),
         }
     }

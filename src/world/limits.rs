@@ -1,11 +1,12 @@
 //! What stops a search before it is complete.
 
-use std::sync::OnceLock;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use crate::Model;
 use crate::lang::Span;
+use crate::stop::{self, is_interrupted};
 
 /// Bounds on one search. Reaching one makes the claims not yet settled `unknown`.
 #[derive(Clone, Debug)]
@@ -68,6 +69,10 @@ pub(crate) enum Limit {
 }
 
 impl Limit {
+    pub fn describe_early(self, limits: &Limits, model: &Model) -> String {
+        format!("{} while the conditions on the start were judged", self.describe(limits, 0, model))
+    }
+
     pub fn describe(self, limits: &Limits, robots: usize, model: &Model) -> String {
         match self {
             Limit::States => format!("stopped at --max-states {}", limits.max_states),
@@ -86,17 +91,6 @@ impl Limit {
     }
 }
 
-static INTERRUPTED: AtomicBool = AtomicBool::new(false);
-
-/// Makes every search of this process stop and report.
-pub(crate) fn interrupt() {
-    INTERRUPTED.store(true, Relaxed);
-}
-
-pub(crate) fn is_interrupted() -> bool {
-    INTERRUPTED.load(Relaxed)
-}
-
 const MILLISECONDS_BETWEEN_MEMORY_CHECKS: u64 = 20;
 
 /// Watches the clock, the memory and Ctrl-C.
@@ -109,14 +103,25 @@ pub(crate) struct Watch {
 }
 
 impl Watch {
-    pub fn new(limits: &Limits) -> Watch {
-        Watch {
+    pub fn new(limits: &Limits) -> Arc<Watch> {
+        Arc::new(Watch {
             started: Instant::now(),
             max_time: limits.max_time,
             max_memory: limits.max_memory,
             next_memory_check: AtomicU64::new(MILLISECONDS_BETWEEN_MEMORY_CHECKS),
             reached: OnceLock::new(),
-        }
+        })
+    }
+
+    /// Makes all work on this thread heed the watch, while the guard lives.
+    pub fn enter(self: &Arc<Watch>) -> stop::Guard {
+        let watch = self.clone();
+        stop::when(std::rc::Rc::new(move || watch.check().is_err()))
+    }
+
+    /// The limit that some check has already run into.
+    pub fn reached(&self) -> Option<Limit> {
+        self.reached.get().copied()
     }
 
     pub fn check(&self) -> Result<(), Limit> {

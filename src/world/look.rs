@@ -28,9 +28,10 @@ impl Doubt {
                 span,
                 "the destination depends on a moving robot at what may be an irrational point",
             ),
-            Doubt::Intricate(span) => {
-                (span, "the comparisons on moving robots are too many, or of a degree above 8")
-            }
+            Doubt::Intricate(span) => (
+                span,
+                "the comparisons on moving robots are too many, too long, or of a degree above 8",
+            ),
             Doubt::NonRigidStop => (
                 None,
                 "a non-rigid move can stop anywhere after --delta, and two such points were tried",

@@ -29,6 +29,7 @@ struct Generations {
     young: FastMap<Key, Looks>,
     young_looks: usize,
     old: FastMap<Key, Looks>,
+    reuses: u64,
 }
 
 /// All that a look depends on besides the scene.
@@ -57,6 +58,11 @@ pub(crate) struct Shelf<'a> {
 }
 
 impl Memo {
+    #[cfg(test)]
+    pub fn reuses(&self) -> u64 {
+        self.with(|all| all.reuses)
+    }
+
     fn with<T>(&self, body: impl FnOnce(&mut Generations) -> T) -> T {
         body(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner))
     }
@@ -107,6 +113,7 @@ impl<'a> Shelf<'a> {
         };
         self.memo.with(|all| {
             if let Some(looks) = all.young.get(&key) {
+                all.reuses += 1;
                 return looks.clone();
             }
             let looks = all

@@ -9,8 +9,9 @@ use crate::exact::{Frame, Similarity};
 use crate::lang::Symmetry;
 use crate::{Point, Rat};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Merge {
+    #[default]
     Nothing,
     Translations,
     Scales,

@@ -16,10 +16,10 @@ mod scene;
 mod start;
 mod step;
 
-pub(crate) use frames::{Shape, frame_table, is_legal_frame, shapes};
-pub(crate) use judge::{Findings, Obligation, Unjudged};
+pub(crate) use frames::{Shape, Untried, frame_table, is_legal_frame, shapes};
+pub(crate) use judge::{Findings, Gap, Obligation, Unjudged};
 pub use limits::Limits;
-pub(crate) use limits::{Limit, Watch, interrupt, is_interrupted};
+pub(crate) use limits::{Limit, Watch};
 pub(crate) use look::{Doubt, Outcome};
 pub(crate) use memo::{Memo, Shelf};
 pub(crate) use merge::Merge;
@@ -45,7 +45,7 @@ pub(crate) struct World<'a> {
     pub pattern: &'a [Point],
     pub frames: &'a [Frame],
     pub shapes: &'a [Shape],
-    pub watch: &'a Watch,
+    pub watch: &'a std::sync::Arc<Watch>,
     pub precision: Precision,
 }
 

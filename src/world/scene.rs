@@ -131,10 +131,8 @@ impl<'a> Stage<'a> {
     }
 
     fn run<T: Task, N: Evaluable>(&self, task: &T, at: &[Point<N>]) -> Result<T::Value, Fault> {
-        let World { model, pattern, watch, .. } = self.world;
-        let Scene { lights, order, .. } = self.scene;
-        let should_stop = &|| watch.check().is_err();
-        task.run(&Swarm { model, sight: model.sight, pattern, at, lights, order, should_stop })
+        let World { model, pattern, .. } = self.world;
+        task.run(&Swarm::new(model, pattern, at, &self.scene.lights, &self.scene.order))
     }
 
     pub(super) fn run_at<T: Task>(
@@ -163,17 +161,13 @@ impl<'a> Stage<'a> {
                 _ => Sym::progress(mover),
             })
         });
-        let mut runs = 0;
-        let covering = cover(self.scene.region.clone(), || {
-            runs += 1;
-            if runs > 1 && self.world.watch.check().is_err() {
-                Err(Fault::Stopped)
-            } else {
-                self.run(task, at)
-            }
-        })?;
+        let covering = cover(self.scene.region.clone(), || self.run(task, at))?;
+        if self.world.watch.reached().is_some() {
+            return Err(Fault::Stopped);
+        }
         let mut survey = Survey { cells: covering.cells, complete: covering.uncovered.is_empty() };
         for progress in covering.uncovered.iter().flat_map(|region| self.samples(region)) {
+            self.world.watch.check().map_err(|_| Fault::Stopped)?;
             survey.cells.push(self.run_at(task, &progress)?);
         }
         Ok(survey)
@@ -216,8 +210,12 @@ impl<'a> Stage<'a> {
     /// The limit behind a fault that is neither an undefined value nor a split.
     pub(super) fn limit(&self, fault: &Fault) -> Limit {
         match fault {
-            Fault::TooCostly(span, what) | Fault::Undefined(span, what) => Limit::Cost(*span, what),
-            _ => self.world.watch.check().err().unwrap_or(Limit::Interrupted),
+            Fault::TooCostly(span, what)
+            | Fault::Undefined(span, what)
+            | Fault::NoDecision(span, what) => Limit::Cost(*span, what),
+            Fault::Stopped | Fault::Split(..) => {
+                self.world.watch.check().err().unwrap_or(Limit::Interrupted)
+            }
         }
     }
 }

@@ -121,6 +121,9 @@ impl Start {
     ) -> Result<Result<Vec<Vec<Light>>, &'m str>, Error> {
         let (at, mut admitted, mut broken) = (self.positions(), Vec::new(), None);
         for lights in self.lightings(model, options.lights)? {
+            if crate::stop::is_due() {
+                return Err(Error::new("stopped before the assumptions were checked"));
+            }
             let breaks = if options.ignore_assumptions {
                 None
             } else {
@@ -165,10 +168,11 @@ pub(crate) fn holds_at_start(
     let swarm = Swarm::new(model, pattern, at, lights, &order);
     swarm.judge(condition, subject, &AtRest { at, shared }).map_err(|fault| {
         let (span, why) = match fault {
-            Fault::Undefined(span, why) | Fault::TooCostly(span, why) => (span, why),
-            Fault::Stopped | Fault::Split(..) => {
-                (condition.span(), "it depends on more than the start")
-            }
+            Fault::Undefined(span, why)
+            | Fault::NoDecision(span, why)
+            | Fault::TooCostly(span, why) => (span, why),
+            Fault::Stopped => (condition.span(), "its evaluation was stopped"),
+            Fault::Split(..) => (condition.span(), "it depends on more than the start"),
         };
         Error::new(format!(
             "{}: this condition has no value on the start: {why}",

@@ -4,6 +4,7 @@ mod check;
 mod diff;
 mod docs;
 mod impossible;
+mod limits;
 mod render;
 mod replay;
 mod run;

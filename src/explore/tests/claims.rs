@@ -97,7 +97,9 @@ fn under_lc_atomic_a_look_that_keeps_its_light_may_share_its_instant() {
 fn sometimes_for_each_robot_needs_every_robot() {
     let model = format!("{WALK}sometimes each for r: r.light == gone");
     let verdict = |start| with(&model, start, |_| ()).remove(0);
-    assert_eq!(verdict("0,0:go 1,0").reason.unwrap(), "no execution gets there for robot 1");
+    assert!(
+        verdict("0,0:go 1,0").reason.unwrap().starts_with("no execution gets there for robot 1,")
+    );
     assert_eq!(verdict("0,0:go 1,0:go").verdict, Verdict::Holds);
 }
 
@@ -287,4 +289,59 @@ fn frames_are_chosen_once_and_for_all() {
     let report = check(&model.unwrap(), &"0,0 1,0".parse().unwrap(), &options).unwrap();
     let verdicts: Vec<_> = report.properties().iter().map(|property| property.verdict).collect();
     assert_eq!(verdicts[..3], [Verdict::Holds, Verdict::Holds, Verdict::Violated]);
+}
+
+#[test]
+fn a_varying_number_is_whole_where_it_passes_a_whole_number() {
+    for needs_whole in ["mod(x, 2)", "[0, 0, 0][x]", "count(0..x)"] {
+        let model = format!(
+            "lights go, post, gone
+            fn f(x: number) {{ {needs_whole} }}
+            rule {{ if me.light == go {{ light gone; move (2, 0) }} else if me.light == post and f(the(seen).x) < 0 {{ stay }} }}
+            fn under_way() {{ any(r.x > 0 and r.x < 2 for r in robots) }}
+            fn post_acts() {{ any(r.light == post and acts(r) for r in robots) }}
+            always busy: under_way() implies post_acts()
+            sometimes quiet: under_way() and not post_acts()
+            eventually passes: under_way() and not post_acts()
+            always early: any(r.x > 0 and r.x < 1 for r in robots) implies post_acts()
+            eventually acting: post_acts()"
+        );
+        assert_eq!(verdicts(&model, "0,0 0,1:post", Scheduler::Fsync), "vhhuu", "{needs_whole}");
+    }
+}
+
+#[test]
+fn a_move_of_any_length_is_followed() {
+    let model = "lights go, post, gone
+        rule { if me.light == go { light gone; move (1e2000 * 1e2000 * 1e2000 * 1e2000, 0) } }
+        always apart: not collision";
+    let apart = &with(model, "0,0 2,0:post", |options| {
+        (options.units, options.limits.max_digits) = (vec!["1e2000".parse().unwrap()], 20_000);
+    })[0];
+    assert_eq!(apart.verdict, Verdict::Violated);
+}
+
+#[test]
+fn a_finer_search_never_takes_back_a_violation() {
+    let model = "lights walker, walking, watcher, lost
+        rule {
+          if me.light == walker { light walking; move (1, 0) }
+          else if me.light == watcher and the(seen).x > 1/5 and the(seen).x < 1/4 { light lost; move (the(seen).x, 0) }
+          else if me.light == lost { move (1/0, 0) }
+        }
+        eventually passes: any(r.light == walking and r.x == 1/10 for r in robots)
+        sometimes sets_off: any(r.moving for r in robots)";
+    let verdicts: Vec<_> =
+        with(model, "0,0 0,1:watcher", |_| ()).iter().map(|p| p.verdict).collect();
+    assert_eq!(verdicts, [Verdict::Unknown, Verdict::Holds, Verdict::Violated]);
+}
+
+#[test]
+fn robots_that_tie_have_their_position_and_light() {
+    let model =
+        "multiplicity strong\nrule {}\nfn least() { min(robots) }\nfn x_of(r: robot) { r.x }
+        always field: min(robots).pos == (0, 0) and least().light == off and x_of(max(robots)) == 0
+        always listed: all(r.count == 2 for r in [least()])
+        always which: all(r.stable for r in [least()])";
+    assert_eq!(verdicts(model, "0,0 0,0", Scheduler::Async), "hhu");
 }

@@ -3,6 +3,7 @@
 use clap::ValueEnum;
 
 use crate::simulate::{Plan, simulate};
+use crate::sweep::Twins;
 use crate::testing::{Case, cases};
 use crate::world::Reduction;
 use crate::{Model, Options, Point, Property, Rat, Report, Start, Verdict, check, replay};
@@ -36,13 +37,63 @@ impl Tally {
     }
 }
 
+/// The other two act only in a sweep, and have tests of their own below.
+fn of_one_search() -> impl Iterator<Item = Reduction> {
+    let all = Reduction::value_variants().iter().copied();
+    all.filter(|reduction| !matches!(reduction, Reduction::Mirror | Reduction::SharedStarts))
+}
+
+#[test]
+fn going_on_after_a_violation_takes_nothing_back() {
+    let mut violated = 0;
+    for case in (7000..7000 + cases(90)).map(|seed| Case::mixed(seed.into())) {
+        let run = |keep_going| {
+            check(&case.model, &case.start, &Options { keep_going, ..case.options.clone() })
+                .unwrap()
+        };
+        let (plain, thorough) = (run(false), run(true));
+        for (first, later) in plain.properties().iter().zip(thorough.properties()) {
+            violated += u32::from(first.trace.is_some());
+            let is_settled = first.trace.is_some() || plain.verdict() <= Verdict::Sampled;
+            assert!(!is_settled || first.verdict == later.verdict, "{first:?}\n{later:?}\n{case}");
+        }
+    }
+    assert!(violated > 50, "{violated}");
+}
+
+#[test]
+fn a_mirror_image_that_a_sweep_leaves_out_has_the_same_verdicts() {
+    let (mut tally, mut left_out) = (Tally::default(), 0);
+    for case in (8000..8000 + cases(150)).map(|seed| Case::mixed(seed.into())) {
+        let image =
+            Start::new(case.start.positions().into_iter().map(|at| Point { y: -at.y, ..at }));
+        for claim in
+            case.model.claims.iter().filter(|_| Twins::are_paired(&case.model)).rev().take(3)
+        {
+            let options = Options { properties: vec![claim.name.clone()], ..case.options.clone() };
+            let twins = |options: &Options| Twins::of(&case.model, options, true).unwrap();
+            assert!(
+                twins(&Options { disabled: vec![Reduction::Mirror], ..options.clone() })
+                    .mirror_images
+            );
+            if !twins(&options).mirror_images {
+                left_out += 1;
+                let [own, mirrored] =
+                    [&case.start, &image].map(|start| check(&case.model, start, &options).unwrap());
+                tally.compare(&own, &mirrored, &|| format!("{case}\nmirrored"));
+            }
+        }
+    }
+    assert!(left_out > 50 && tally.holds > 20 && tally.violated > 20, "{left_out}, {tally:?}");
+}
+
 #[test]
 fn verdicts_agree_with_each_reduction_off() {
     let mut tally = Tally::default();
-    let singly = Reduction::value_variants().iter().map(|reduction| vec![*reduction]);
+    let singly = of_one_search().map(|reduction| vec![reduction]);
     let switches: Vec<Vec<Reduction>> =
         singly.chain([Reduction::value_variants().to_vec()]).collect();
-    for case in (0..cases(48)).map(|seed| Case::new(seed.into())) {
+    for case in (0..cases(72)).map(|seed| Case::mixed(seed.into())) {
         let reduced = check(&case.model, &case.start, &case.options).unwrap();
         for disabled in &switches {
             let options = Options { disabled: disabled.clone(), ..case.options.clone() };
@@ -63,8 +114,8 @@ fn the_papers_algorithms_agree_with_each_reduction_off() {
     ];
     for (name, start, expected) in runs {
         let (model, start) = (Model::load(name).unwrap(), start.parse().unwrap());
-        for reduction in Reduction::value_variants() {
-            let options = Options { disabled: vec![*reduction], ..Options::default() };
+        for reduction in of_one_search() {
+            let options = Options { disabled: vec![reduction], ..Options::default() };
             assert_eq!(
                 check(&model, &start, &options).unwrap().verdict(),
                 expected,
@@ -109,7 +160,7 @@ fn the_limit_on_digits_does_not_depend_on_where_the_start_is() {
 fn random_executions_never_break_a_claim_that_holds() {
     let (mut proved, mut refuted) = (0, 0);
     for seed in 2000..2000 + cases(90) {
-        let case = Case::new(seed.into());
+        let case = Case::mixed(seed.into());
         let report = check(&case.model, &case.start, &case.options).unwrap();
         let mut options = case.options.clone();
         options.limits.max_depth = Some(60);
@@ -136,14 +187,18 @@ fn random_executions_never_break_a_claim_that_holds() {
 #[test]
 fn looks_shared_between_starts_change_no_report() {
     for case in (5000..5000 + cases(24)).map(|seed| Case::new(seed.into())) {
-        let sharing = Options { memo: Some(std::sync::Arc::default()), ..case.options.clone() };
+        let with_memo =
+            |disabled| Options { memo: Some(Default::default()), disabled, ..case.options.clone() };
+        let (sharing, apart) = (with_memo(Vec::new()), with_memo(vec![Reduction::SharedStarts]));
         let points = case.start.positions();
         let shifted = points.iter().rev().map(|at| at.plus(&Point::new(3, -1))).collect();
         let stepped = [&[points[0].plus(&Point::new(-7, 0))], &points[1..]].concat();
-        for start in [points, shifted, stepped].map(Start::new) {
+        for start in [points.clone(), shifted, stepped, points].map(Start::new) {
             let report = |options| check(&case.model, &start, options).unwrap().to_json();
-            assert_eq!(report(&sharing), report(&case.options), "{case}\nfrom {start}");
+            assert_eq!(report(&sharing), report(&apart), "{case}\nfrom {start}");
         }
+        let reuses = |options: &Options| options.memo.as_ref().unwrap().reuses();
+        assert!(reuses(&sharing) > 0 && reuses(&apart) == 0, "{case}");
     }
 }
 

@@ -93,6 +93,11 @@ fn names(table: &[(&'static str, Primitive, Needs)]) -> impl Iterator<Item = &'s
     table.iter().map(|entry| entry.0)
 }
 
+#[cfg(test)]
+pub(in crate::lang) fn all_names() -> impl Iterator<Item = &'static str> {
+    names(GLOBALS).chain(names(FIELDS)).chain(names(FUNCTIONS)).chain(LIST_FUNCTIONS)
+}
+
 pub(super) fn is_global(name: &str) -> bool {
     names(GLOBALS).chain(["true", "false"]).any(|global| global == name)
 }

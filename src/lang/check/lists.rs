@@ -99,7 +99,7 @@ impl<'a> Checker<'a> {
     fn items_of(&mut self, list: Node) -> Checked<Query> {
         let slot = self.fresh_slot();
         let item = Node::new(Op::Variable(slot), item_type(&list)?, list.span);
-        Ok(Query { clauses: vec![Clause::For(slot, list)], item, key: None })
+        Ok(Query { clauses: vec![Clause::For(slot, list)], item, key: None, may_tie: false })
     }
 
     fn comprehension(&mut self, comprehension: &'a Comprehension) -> Checked<Query> {
@@ -116,7 +116,7 @@ impl<'a> Checker<'a> {
         }
         let item = self.expr(&comprehension.item)?;
         let key = comprehension.key.as_ref().map(|key| self.expr(key).map(as_point)).transpose()?;
-        Ok(Query { clauses, item, key })
+        Ok(Query { clauses, item, key, may_tie: false })
     }
 
     pub(super) fn list_function(

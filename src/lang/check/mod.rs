@@ -3,6 +3,7 @@
 mod builtins;
 mod lists;
 mod operators;
+mod ties;
 
 use std::sync::Arc;
 
@@ -12,6 +13,8 @@ use super::ast::{Arm, Expr, Function, Kind, MAX_DEPTH, Name, Statement};
 use super::ir::{Node, Op, Primitive, Slot, Type};
 use super::source::{Checked, Mistake};
 use super::{Predicate, Span};
+#[cfg(test)]
+pub(super) use builtins::all_names;
 pub(super) use builtins::is_built_in;
 
 /// The most expressions in a model once its calls are inlined.
@@ -100,7 +103,9 @@ impl<'a> Checker<'a> {
         let nodes: Vec<Node> =
             parts.iter().map(|part| self.typed(part, &Type::Bool)).collect::<Checked<_>>()?;
         let span = nodes.iter().map(|node| node.span).reduce(Span::through).unwrap_or_default();
-        Ok(Predicate::new(Node::new(Op::And(nodes), Type::Bool, span)))
+        let mut node = Node::new(Op::And(nodes), Type::Bool, span);
+        ties::allow_harmless_ties(&mut node);
+        Ok(Predicate::new(node))
     }
 
     fn begin(&mut self, place: Place) {

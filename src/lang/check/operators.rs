@@ -2,21 +2,16 @@
 
 use super::super::Span;
 use super::super::ast::{Expr, Operator};
-use super::super::ir::{Fold, Node, Op, Primitive, Type};
+use super::super::ir::{Node, Primitive, Type};
 use super::super::source::{Checked, Mistake};
 use super::Checker;
 
 /// A robot's position; anything else as it is.
 pub(super) fn as_point(node: Node) -> Node {
     let span = node.span;
-    match node.op {
-        _ if node.ty != Type::Robot => node,
-        // The place of the least robot is the least place, even if several robots are there.
-        Op::Fold(fold @ (Fold::Min | Fold::Max), mut query) => {
-            query.item = as_point(query.item);
-            Node::new(Op::Fold(fold, query), Type::Point, span)
-        }
-        _ => Node::apply(Primitive::Position, vec![node], Type::Point, span),
+    match node.ty {
+        Type::Robot => Node::apply(Primitive::Position, vec![node], Type::Point, span),
+        _ => node,
     }
 }
 

@@ -93,7 +93,10 @@ impl Compiler {
                     list.0.iter().cloned().map(Datum::<N>::from_value).collect()
                 };
                 let cost = a.0.len().saturating_mul(b.0.len()).min(u32::MAX as usize);
-                env.spend(cost) && similar(&points(&a), &points(&b))
+                let is_similar = env.spend(cost) && similar(&points(&a), &points(&b));
+                // `similar` gives up when a stop is due.
+                env.check_limits();
+                is_similar
             }),
             (P::Sees, _) => {
                 self.binary(operands, |env, a: Id, b: Id| env.sees(a.index(), b.index()))
@@ -130,14 +133,13 @@ impl<N: Evaluable> Env<'_, N> {
         (0..self.at.len()).all(|robot| self.has_status(robot, |status| status.stable))
     }
 
-    /// Whether `robot`, looking now, would move or change its light. An undefined rule does not
-    /// count as staying put.
+    /// Whether `robot`, looking now, would move or change its light.
     fn acts(&mut self, robot: usize) -> bool {
         let swarm = self.swarm;
         !self.insight.is_some_and(|insight| insight.never_acts(robot))
             && self.ask_frames(robot, |frame| match swarm.decide(robot, frame).outcome {
                 Ok((light, to)) => Ok(light != swarm.lights[robot] || to != swarm.at[robot]),
-                Err(Fault::Undefined(..)) => Ok(true),
+                Err(Fault::Undefined(span, why)) => Err(Fault::NoDecision(span, why)),
                 Err(fault) => Err(fault),
             })
     }

@@ -21,12 +21,21 @@ const MAX_BITS: u64 = 1 << 15;
 pub(crate) enum Fault {
     /// Such as a division by zero.
     Undefined(Span, &'static str),
+    /// `acts` or `final` asked for a decision of the rule, which has none there.
+    NoDecision(Span, &'static str),
     /// The evaluation costs more than any is allowed to.
     TooCostly(Span, &'static str),
     /// The run was told to stop.
     Stopped,
     /// The value depends on whether this robot's frame is among these.
     Split(usize, FrameSet),
+}
+
+impl Fault {
+    /// Whether there is no value, as opposed to one that was not worked out.
+    pub fn lacks_value(&self) -> bool {
+        matches!(self, Fault::Undefined(..) | Fault::NoDecision(..))
+    }
 }
 
 /// A set of the rule's arms, by number.
@@ -193,11 +202,11 @@ impl<'a, N: Evaluable> Env<'a, N> {
     }
 
     #[cold]
-    fn check_limits(&mut self) {
+    pub(super) fn check_limits(&mut self) {
         if self.steps > MAX_STEPS {
             self.fault =
                 Some(Fault::TooCostly(self.whole, "one evaluation takes over 20 million steps"));
-        } else if (self.swarm.should_stop)() {
+        } else if crate::stop::is_due() {
             self.fault = Some(Fault::Stopped);
         }
     }
@@ -248,6 +257,7 @@ impl<'a, N: Evaluable> Env<'a, N> {
         }
         let visible = !self.is_hidden(me, robot);
         self.visible[robot] = Some(visible);
+        self.spend(self.base.len() / 16);
         visible
     }
 

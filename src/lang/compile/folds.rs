@@ -50,7 +50,12 @@ impl Compiler {
         };
         // Slot 0 is borrowed for the item, and given back.
         let item = Node::new(Op::Variable(0), ty.clone(), source.span);
-        let query = Query { clauses: vec![Clause::For(0, source.clone())], item, key: None };
+        let query = Query {
+            clauses: vec![Clause::For(0, source.clone())],
+            item,
+            key: None,
+            may_tie: false,
+        };
         let list = self.collect(&query, source.span);
         Box::new(move |env| {
             let (id, value) = (env.ids[0], env.get(0).cloned());
@@ -111,7 +116,7 @@ impl Compiler {
     ) -> Code<N, T> {
         let (items, item) = (self.clauses(query, None), self.value(&query.item));
         let key = query.key.as_ref().map(|key| self.value::<N>(key));
-        let of_robots = query.item.ty == Type::Robot;
+        let (of_robots, may_tie) = (query.item.ty == Type::Robot, query.may_tie);
         let (better, nothing) = match fold {
             Fold::Min => (Ordering::Less, "this is the least of nothing"),
             Fold::Max => (Ordering::Greater, "this is the greatest of nothing"),
@@ -144,7 +149,7 @@ impl Compiler {
                 false
             });
             // A view cannot tell such robots apart, but a claim can, and no order may decide.
-            if is_tied && env.me.is_none() {
+            if is_tied && !may_tie && env.me.is_none() {
                 return env.undefined(span, "several robots with one point and one light tie here");
             }
             best.map_or_else(|| env.undefined(span, nothing), |(_, item)| T::from_value(item))

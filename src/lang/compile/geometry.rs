@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use super::super::Span;
 use super::super::ir::{Node, Op, Primitive as P};
-use super::values::{Datum, Id, Value, value_variant, whole};
+use super::values::{Datum, Id, Value, value_variant};
 use super::{Code, Compiler, Env, Evaluable};
 use crate::exact::Point;
 
@@ -72,7 +72,7 @@ impl<N: Evaluable> Datum<N> for N {
                 N::from(a.partial_cmp(&N::default()).unwrap_or(Ordering::Equal) as i64)
             }),
             P::Modulo => compiler.binary(operands, move |env, a: N, b: N| {
-                let remainder = whole(&a).zip(whole(&b)).and_then(|(a, b)| a.checked_rem_euclid(b));
+                let remainder = b.whole().and_then(|b| a.whole()?.remainder(&b));
                 remainder.map_or_else(
                     || env.undefined(span, "`mod` takes whole numbers, the second not 0"),
                     N::from,

@@ -226,13 +226,15 @@ impl Compiler {
         let items: Option<Code<N, List<N>>> =
             (!list.is(Primitive::Pattern)).then(|| self.code(list));
         Box::new(move |env| {
-            let position = values::whole(&index(env)).and_then(|index| usize::try_from(index).ok());
-            let item = match &items {
-                Some(items) => position.and_then(|index| items(env).0.get(index).cloned()),
-                None => {
-                    position.and_then(|i| env.swarm.pattern.get(i)).map(|p| Value::Point(p.lift()))
-                }
-            };
+            let (index, items) = (index(env), items.as_ref().map(|items| items(env)));
+            let length = items.as_ref().map_or(env.swarm.pattern.len(), |items| items.0.len());
+            // The bounds come first, so that a varying index is cut only at the list's positions.
+            let is_inside = index >= N::default() && index < N::from(length as i64);
+            let position = is_inside.then(|| usize::try_from(index.whole()?.to_integer()?).ok());
+            let item = position.flatten().and_then(|position| match &items {
+                Some(items) => items.0.get(position).cloned(),
+                None => env.swarm.pattern.get(position).map(|point| Value::Point(point.lift())),
+            });
             item.map_or_else(|| env.undefined(span, "the list has no such index"), T::from_value)
         })
     }

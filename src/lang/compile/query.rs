@@ -6,8 +6,9 @@
 use super::super::ir::{Clause, Node, Op, Primitive, Query, Slot};
 use super::super::{Light, Span};
 use super::operand::light_test;
-use super::values::{List, Value, whole};
+use super::values::{List, Value};
 use super::{Code, Compiler, Env, Evaluable, Fault};
+use crate::exact::{Arithmetic, Rat};
 
 enum Source<N: Evaluable> {
     /// Hidden robots are included, unless `hide_first`; they are sorted out in the end.
@@ -87,9 +88,10 @@ impl<N: Evaluable> Loop<N> {
             !env.spend(1) || self.try_item(depth, level, env, search)
         };
         match &level.source {
-            Source::Range(first, last, span) => match whole(&first(env)).zip(whole(&last(env))) {
+            Source::Range(first, last, span) => match first(env).whole().zip(last(env).whole()) {
                 Some((first, last)) if env.fault.is_none() => {
-                    (first..=last).any(|number| next(env, Value::Number(N::from(number))))
+                    let numbers = std::iter::successors(Some(first), |n| Some(n.plus(&Rat::ONE)));
+                    numbers.take_while(|n| *n <= last).any(|n| next(env, Value::Number(N::from(n))))
                 }
                 _ => {
                     env.undefined::<()>(*span, "the ends of a range must be whole numbers");
@@ -147,7 +149,7 @@ impl<N: Evaluable> Loop<N> {
     /// true for any other fault, which ends the loop.
     #[cold]
     fn set_aside(&self, bound: usize, env: &mut Env<'_, N>, undefined: &mut Option<Fault>) -> bool {
-        let fault = env.fault.take_if(|fault| matches!(fault, Fault::Undefined(..)));
+        let fault = env.fault.take_if(|fault| fault.lacks_value());
         if fault.is_some() && undefined.is_none() && self.all_visible(bound, env) {
             *undefined = fault;
         }

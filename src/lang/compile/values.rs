@@ -43,10 +43,6 @@ impl<N: Number> Value<N> {
     }
 }
 
-pub(super) fn whole<N: Number>(number: &N) -> Option<i64> {
-    number.constant()?.to_integer()
-}
-
 /// Sorts by insertion into a sorted list. The library's sort may panic when comparisons
 /// contradict each other, as they can in a symbolic run that has been abandoned.
 pub(crate) fn sorted_by<T>(
@@ -140,7 +136,7 @@ impl<N: Evaluable> Datum<N> for List<N> {
             }
             Op::Apply(Primitive::Sorted, list) => compiler.unary(list, |env, list: List<N>| {
                 let affordable = env.spend(list.0.len() * (8 + list.0.len() / 64));
-                let items = list.0.iter().filter(|_| affordable).cloned();
+                let items = list.0.iter().take_while(|_| affordable && env.spend(1)).cloned();
                 List(Rc::new(sorted_by(items, Value::compare)))
             }),
             Op::Apply(Primitive::Distinct, list) => compiler.unary(list, |env, list: List<N>| {

@@ -6,9 +6,10 @@ use super::{Ray, is_a_line, positions, ray, require, snapshot, visible};
 use crate::exact::similar;
 use crate::files::MAX_ROBOTS;
 use crate::lang::Agreement;
+use crate::stop::is_interrupted;
 use crate::theorems::certificate::{Oblivious, confirmed_in_haste};
 use crate::trace::Placed;
-use crate::world::{is_interrupted, shifted_and_sorted};
+use crate::world::shifted_and_sorted;
 use crate::{Number, Point, Rat};
 
 /// The most views that the enumeration tries.

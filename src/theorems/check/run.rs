@@ -3,9 +3,9 @@
 use super::require;
 use super::symmetric::{invariant_holds, ways_meet};
 use crate::exact::similar;
+use crate::stop::is_interrupted;
 use crate::theorems::{Certificate, Outcome, Run};
 use crate::trace::{Action, Body, Kind, Machine, Placed, Record, confirm};
-use crate::world::is_interrupted;
 use crate::{Model, Options, Scheduler};
 
 /// The robots as they now stand.

@@ -1,11 +1,15 @@
 //! What the property tests share: seeds, case counts, and generated models.
 
+mod expressions;
+
 use proptest::test_runner::{Config, RngSeed};
 use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use crate::{Model, Options, Point, Rat, Scheduler, Start};
+
+pub use expressions::Generator;
 
 /// `quick` cases, times `SWARMCHECK_LONG` if that is set.
 pub fn cases(quick: u32) -> u32 {
@@ -86,6 +90,16 @@ eventually passes: any(2 * (p.x - q.x) == 1 for p in robots for q in robots)
 impl Case {
     /// Half of the rules only ever step their light forwards, and so end; the rest may loop.
     pub fn new(seed: u64) -> Case {
+        Case::generate(seed, false)
+    }
+
+    /// Half of these also have conditions and a claim from the whole language, which may lack a
+    /// value, or depend on where the swarm is.
+    pub fn mixed(seed: u64) -> Case {
+        Case::generate(seed, seed / 6 % 2 == 1)
+    }
+
+    fn generate(seed: u64, is_wild: bool) -> Case {
         let rng = &mut ChaCha8Rng::seed_from_u64(seed);
         let (lights, is_shape_only, may_loop) =
             (["a", "b", "c"], rng.random_bool(0.25), rng.random_bool(0.5));
@@ -105,6 +119,10 @@ impl Case {
                     &conditions[..if rng.random_bool(0.4) { 1 } else { conditions.len() }];
                 let condition =
                     choices.choose(rng).unwrap().replace('L', lights.choose(rng).unwrap());
+                let condition = match !is_wild || rng.random_bool(0.7) {
+                    true => condition,
+                    false => Generator::for_rule(rng).fill("$B", 2),
+                };
                 let negation = if rng.random_bool(0.1) { "not " } else { "" };
                 let moves = rng.random_bool(if may_loop { 0.15 } else { 0.6 });
                 let motion = if moves {
@@ -123,8 +141,16 @@ impl Case {
             [..if n == 2 { 5 } else { 3 }]
             .choose(rng)
             .unwrap();
+        let claim = is_wild.then(|| {
+            let kind =
+                ["always", "eventually", "sometimes", "eventually always"].choose(rng).unwrap();
+            let claim =
+                Generator::for_claim(rng).fill("any($B for p in robots for q in robots)", 2);
+            format!("{kind} generated: {claim}\n")
+        });
+        let claim = claim.unwrap_or_default();
         let text = format!(
-            "lights a, b, c\nagreement {agreement}\nvisibility {}\nrule {{\n  {}\n}}{CLAIMS}{}",
+            "lights a, b, c\nagreement {agreement}\nvisibility {}\nrule {{\n  {}\n}}{CLAIMS}{}{claim}",
             ["opaque", "transparent"].choose(rng).unwrap(),
             arms.join("\n  else "),
             if is_shape_only { "" } else { PLACE_CLAIMS },

@@ -1,5 +1,8 @@
 //! The language: values, views, errors and the inferred symmetries.
 
+mod generated;
+mod joining;
+
 use proptest::prelude::*;
 
 use super::*;
@@ -53,6 +56,7 @@ fn expressions_have_their_documented_values() {
         "[i * j for i in 1..2 for j in i..2] == [1, 2, 4] and empty(3..2) and 2 in 1..3 and not me in seen",
         "dot((1, 2), (3, 4)) == 11 and cross((1, 0), (0, 2)) == 2 and dist2((1, 1), (4, 5)) == 25",
         "mod(n, 2) == 0 and mod(-1, 3) == 2 and 1 ≤ 2 and 2 ≥ 2 and 1 ≠ 2",
+        "mod(1e19, 7) == 3 and mod(-1e30, 1e19 + 1) == 1e11 and mod(5, -3) == 2 and sum(1e19..1e19 + 1) == 2e19 + 1",
         "perp((1, 0)) == (0, 1) and sign(-3) == -1 and (1, 5) < (2, 0) and (1, 0) <= (1, 0)",
         "between(me, (1, 0), (2, 0)) and not between(me, me, (2, 0)) and collinear((2, 0), me, (1, 0))",
         "similar([(0, 0), (1, 0), (0, 2)], [(5, 5), (7, 3), (6, 6)]) and not similar(everyone, pattern)",
@@ -152,6 +156,8 @@ fn mistakes_are_named() {
         ("lights off, off", "already has a meaning"),
         ("extends \"apf-one-axes\"", "did you mean `apf-one-axis`?"),
         ("extends \"apf-one-axis\" drop lemma_55", "unknown inherited claim"),
+        ("fn f(a: number) {\n let d = a\n - 1\n d }", "begins a new statement"),
+        ("always p: n > 3\n - 1", "begins a new statement"),
         ("always rule_defined: true", "built-in property"),
     ];
     for (text, message) in cases {
@@ -198,6 +204,29 @@ fn a_variant_replaces_only_what_it_names() {
     );
     assert!(model.expectations.is_empty());
     assert_eq!(model.warnings, ["model.swarm:4: `become_leeder` is never called"]);
+}
+
+#[test]
+fn what_is_surely_not_meant_gets_a_warning() {
+    let warnings = |text: &str| Model::parse(text).unwrap().warnings.join("\n");
+    let cases = [
+        ("always eventually: gathered", "1: `eventually` is only the name"),
+        ("eventually always: gathered", "1: `always` is only the name"),
+        ("\nalways p: 1 <= n // 2", "2: `//` begins a comment"),
+        ("always p: 1 <= (n + 1)//n # half", "1: `//` begins a comment"),
+        ("rule { let d = 1\n if n > 2 { let d = 2 }\n move (d, 0) }", "2: `d` is never used"),
+        ("always p for r: all(r.x > 0 for r in robots)", "1: this `r` is a new variable"),
+        ("rule { move (1, 0)\n move (0, 1) }", "1: this `move` has no effect"),
+        ("fn f(a: number) {\n  let d = a\n    - 2 * d\n}", "3: a `-` at the start"),
+    ];
+    for (text, warning) in cases {
+        assert!(warnings(text).contains(warning), "{text}: {}", warnings(text));
+    }
+    let harmless = "lights off, on // 2\nrule {\n light on // on\n move (1, 0) // 1 step right\n}";
+    assert_eq!(warnings(harmless), "");
+    for (name, text) in built_in_models() {
+        assert_eq!(lint::lint(text, 0, &parse::parse(text, 0).unwrap()), [], "{name}");
+    }
 }
 
 /// Translation, scale, rotation and mirror, as letters.

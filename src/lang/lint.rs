@@ -1,0 +1,176 @@
+//! Warns about what is legal in a file but surely not meant.
+
+use super::ast::{Clause, Declaration, Expr, Kind, Name, Statement};
+use super::source::Mistake;
+use super::{Source, Span};
+
+pub(super) const LEADING_MINUS: &str =
+    "a `-` at the start of a line begins a new statement; to subtract, end the line before with it";
+
+const MINUS_SIGNS: [char; 3] = ['-', '−', '–'];
+
+pub(super) fn lint(text: &str, file: u32, declarations: &[Declaration]) -> Vec<(Span, String)> {
+    let mut linter = Linter { text, variables: Vec::new(), warnings: Vec::new() };
+    for declaration in declarations {
+        match declaration {
+            Declaration::Function(function) => {
+                function
+                    .parameters
+                    .iter()
+                    .for_each(|parameter| linter.bind(&parameter.name, false));
+                linter.expr(&function.body);
+            }
+            Declaration::Claim(claim) => {
+                linter.claim_name(&claim.name);
+                claim.subject.iter().for_each(|subject| linter.bind(subject, false));
+                claim.hypothesis.iter().chain([&claim.body]).for_each(|part| linter.expr(part));
+            }
+            _ => {}
+        }
+        linter.leave_scope(0);
+    }
+    linter.floor_divisions(file);
+    linter.warnings.sort();
+    linter.warnings
+}
+
+/// Adds the likely cause of a type error on the line before a leading minus, or on its own.
+pub(super) fn with_hints(mistake: Mistake, sources: &[Source]) -> Mistake {
+    let source = &sources[mistake.span.file as usize];
+    let mut lines = source.text.lines().skip(source.line_of(mistake.span) - 1).take(2);
+    match mistake.help.is_none() && lines.any(|line| line.trim_start().starts_with(MINUS_SIGNS)) {
+        true => mistake.help(LEADING_MINUS),
+        false => mistake,
+    }
+}
+
+struct Variable<'a> {
+    name: &'a Name,
+    awaits_use: bool,
+}
+
+struct Linter<'a> {
+    text: &'a str,
+    variables: Vec<Variable<'a>>,
+    warnings: Vec<(Span, String)>,
+}
+
+impl<'a> Linter<'a> {
+    fn claim_name(&mut self, Name { text, span }: &Name) {
+        if ["always", "eventually", "sometimes"].contains(&&text[..]) {
+            let warning = format!(
+                "`{text}` is only the name of this claim, and does not change what it says"
+            );
+            self.warnings.push((*span, warning));
+        }
+    }
+
+    fn bind(&mut self, name: &'a Name, awaits_use: bool) {
+        if self.variables.iter().any(|known| known.name.text == name.text) {
+            let remark = if awaits_use { "; `let` never assigns" } else { "" };
+            let warning =
+                format!("this `{}` is a new variable that hides another{remark}", name.text);
+            self.warnings.push((name.span, warning));
+        }
+        self.variables.push(Variable { name, awaits_use });
+    }
+
+    fn leave_scope(&mut self, outer: usize) {
+        for Variable { name, .. } in self.variables.drain(outer..).filter(|v| v.awaits_use) {
+            self.warnings.push((name.span, format!("`{}` is never used", name.text)));
+        }
+    }
+
+    fn expr(&mut self, expr: &'a Expr) {
+        let outer = self.variables.len();
+        match &*expr.kind {
+            Kind::Name(name) => {
+                let meant = self.variables.iter_mut().rfind(|known| known.name.text == *name);
+                meant.into_iter().for_each(|variable| variable.awaits_use = false);
+            }
+            Kind::Block(statements) => self.block(statements),
+            Kind::Comprehension(list) => {
+                for clause @ (Clause::For(_, value) | Clause::If(value)) in &list.clauses {
+                    self.expr(value);
+                    if let Clause::For(name, _) = clause {
+                        self.bind(name, false);
+                    }
+                }
+                list.key.iter().chain([&list.item]).for_each(|part| self.expr(part));
+            }
+            // A view cannot name the claim's variables, so it hides none.
+            Kind::Finds(robot, view) => {
+                self.expr(robot);
+                let claims = std::mem::take(&mut self.variables);
+                self.expr(view);
+                self.variables = claims;
+            }
+            _ => expr.children().into_iter().for_each(|child| self.expr(child)),
+        }
+        self.leave_scope(outer);
+    }
+
+    fn block(&mut self, statements: &'a [Statement]) {
+        let (mut last_move, mut last_light) = (None, None);
+        for (index, statement) in statements.iter().enumerate() {
+            let (Statement::Let(_, value) | Statement::Expr(value)) = statement;
+            self.expr(value);
+            let overruled = match (statement, &*value.kind) {
+                (Statement::Let(name, _), _) => {
+                    self.bind(name, true);
+                    continue;
+                }
+                (_, Kind::Move(_)) => last_move.replace((value.span, "move")),
+                (_, Kind::SetLight(_)) => last_light.replace((value.span, "light")),
+                _ => None,
+            };
+            self.warnings.extend(overruled.map(|(span, action)| {
+                (span, format!("this `{action}` has no effect, since only the last one counts"))
+            }));
+            if index > 0 && self.continues_a_line(value.span) {
+                self.warnings.push((value.span, LEADING_MINUS.to_owned()));
+            }
+        }
+    }
+
+    /// Whether a statement starts with a minus and is indented further than the line before.
+    fn continues_a_line(&self, statement: Span) -> bool {
+        let Some((before, rest)) = self.text.split_at_checked(statement.start as usize) else {
+            return false;
+        };
+        let mut lines = before.rsplit('\n');
+        let (own, previous) = (lines.next().unwrap_or(""), lines.next().unwrap_or(""));
+        rest.starts_with(MINUS_SIGNS)
+            && own.trim().is_empty()
+            && own.len() > previous.len() - previous.trim_start().len()
+    }
+
+    /// A `//` between an operand and a comment that has only numbers and words of the code.
+    fn floor_divisions(&mut self, file: u32) {
+        let words = |text: &'a str| {
+            text.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|word| !word.is_empty())
+        };
+        let halves = |line: &'a str| {
+            let line = line.split('#').next().unwrap_or("");
+            line.split_once("//").unwrap_or((line, ""))
+        };
+        let known: std::collections::BTreeSet<&str> =
+            self.text.lines().flat_map(|line| words(halves(line).0)).chain(["n", "unit"]).collect();
+        let mut start = 0;
+        for line in self.text.split_inclusive('\n') {
+            let (code, comment) = halves(line);
+            let divisor = halves(comment).0;
+            let is_operand =
+                code.trim_end().ends_with(|c: char| c.is_alphanumeric() || "_)]".contains(c))
+                    && words(code).rev().nth(1) != Some("light")
+                    && !matches!(words(code).next(), Some("expect" | "lights"))
+                    && words(code).next_back() != Some("stay");
+            let is_code = |word: &str| word.starts_with(char::is_numeric) || known.contains(word);
+            if is_operand && words(divisor).next().is_some() && words(divisor).all(is_code) {
+                let warning = "`//` begins a comment and does not divide; for a whole quotient write `(a - mod(a, b)) / b`";
+                self.warnings.push((Span { file, start, end: start }, warning.to_owned()));
+            }
+            start += line.len() as u32;
+        }
+    }
+}

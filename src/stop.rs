@@ -1,0 +1,44 @@
+//! Lets work of any depth notice that it should stop, without a parameter on every function.
+//!
+//! Once a stop is due it stays due. Whatever was computed from then on may be incomplete, so a
+//! caller asks again before it trusts a result.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+type Condition = Rc<dyn Fn() -> bool>;
+
+static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+
+thread_local! {
+    static CONDITION: RefCell<Option<Condition>> = const { RefCell::new(None) };
+}
+
+/// Makes every search of this process stop and report.
+pub(crate) fn interrupt() {
+    INTERRUPTED.store(true, Relaxed);
+}
+
+pub(crate) fn is_interrupted() -> bool {
+    INTERRUPTED.load(Relaxed)
+}
+
+pub(crate) fn is_due() -> bool {
+    CONDITION.with_borrow(|condition| condition.as_ref().map_or_else(is_interrupted, |due| due()))
+}
+
+/// Puts the thread's earlier condition back when it is dropped.
+#[must_use]
+pub(crate) struct Guard(Option<Condition>);
+
+/// On this thread, and while the guard lives, a stop is due when `condition` says so.
+pub(crate) fn when(condition: Condition) -> Guard {
+    Guard(CONDITION.replace(Some(condition)))
+}
+
+impl Drop for Guard {
+    fn drop(&mut self) {
+        CONDITION.set(self.0.take());
+    }
+}
