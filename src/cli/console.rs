@@ -27,7 +27,11 @@ pub(super) fn warn(warnings: impl IntoIterator<Item = impl std::fmt::Display>) {
 
 /// From now on the first Ctrl-C stops the searches, which then report; the second ends the process.
 pub(super) fn catch_interrupts() {
+    #[cfg(unix)]
+    use super::signals::catch;
+    #[cfg(not(unix))]
+    use ctrlc::set_handler as catch;
+
     // Without a handler Ctrl-C still ends the process, only with no report.
-    let _ =
-        ctrlc::set_handler(|| if is_interrupted() { std::process::exit(130) } else { interrupt() });
+    let _ = catch(|| if is_interrupted() { std::process::exit(130) } else { interrupt() });
 }

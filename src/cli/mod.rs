@@ -12,6 +12,8 @@ mod models;
 mod options;
 mod render;
 mod replay;
+#[cfg(unix)]
+mod signals;
 mod simulate;
 mod sweep;
 mod test;
