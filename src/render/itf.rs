@@ -3,12 +3,13 @@
 use serde_json::{Value, json};
 
 use super::narrate::headline;
+use crate::exact::Similarity;
 use crate::files::MARK;
 use crate::trace::{Body, Kind, Story, write_document};
 use crate::{Point, Rat};
 
-/// ITF has only loops that return to the very same state, so the map of one that returns moved or
-/// scaled is given as the parameter `loop_map`.
+/// ITF's `loop` says that a state repeats exactly. A loop that returns moved or scaled has only the
+/// parameters `loop_start` and `loop_map`.
 pub(super) fn itf(story: &Story<'_>) -> String {
     let (record, model) = (story.record, story.states[0].model);
     let robot = |body: &Body| {
@@ -26,10 +27,12 @@ pub(super) fn itf(story: &Story<'_>) -> String {
     let mut parameters = serde_json::Map::new();
     parameters.insert("frames".into(), frames.collect());
     parameters.insert("pattern".into(), story.states[0].pattern.iter().map(point).collect());
-    if let Some(map) = record.cycle.as_ref().map(|cycle| &cycle.map) {
+    if let Some(cycle) = &record.cycle {
+        let map = &cycle.map;
         let map =
             json!({ "x": point(&map.axes.x), "y": point(&map.axes.y), "shift": point(&map.shift) });
         parameters.insert("loop_map".into(), map);
+        parameters.insert("loop_start".into(), integer(cycle.start));
     }
     let state = |step: usize| {
         let robots: Value = story.states[step].bodies.iter().map(robot).collect();
@@ -56,7 +59,9 @@ pub(super) fn itf(story: &Story<'_>) -> String {
         "states": (0..story.states.len()).map(state).collect::<Vec<_>>(),
     });
     match (record.kind, &record.cycle) {
-        (Kind::Loop, Some(cycle)) => document["loop"] = cycle.start.into(),
+        (Kind::Loop, Some(cycle)) if cycle.map == Similarity::identity() => {
+            document["loop"] = cycle.start.into();
+        }
         (Kind::Stuck, _) => document["loop"] = record.events.len().into(),
         _ => {}
     }

@@ -132,11 +132,37 @@ fn the_itf_crate_reads_states_and_loop() {
     }
     let text = render(&desk_after(LOOP), "bug/rendezvous.json", "itf");
     let trace = itf::trace_from_str::<State>(&text).unwrap();
-    assert_eq!((trace.states.len(), trace.loop_index), (7, Some(0)));
+    assert_eq!((trace.states.len(), trace.loop_index), (7, None), "it returns at another scale");
     let robot = |step: usize| &trace.states[step].value.robots[0];
     assert!(robot(2).moving && !robot(3).moving && robot(3).light == "off");
     assert_eq!(robot(3).at.x, Rational { num: 1, den: 2 });
     assert!(!has_bare_number(&serde_json::from_str::<Value>(&text).unwrap()["states"]));
+}
+
+#[test]
+fn itf_has_a_loop_only_where_a_state_repeats() {
+    for (rule, repeats) in [
+        ("if me.light == a { light b } else { light a }", true),
+        ("stay", true),
+        ("move (1, 0)", false),
+        ("move mean(r.pos for r in everyone)", false),
+    ] {
+        let desk = Desk::new();
+        let model =
+            format!("lights a, b\nagreement two-axis\nrule {{ {rule} }}\neventually c: false");
+        desk.write("m.swarm", model);
+        desk.run("check m.swarm --robots '0,0 0,1' --scheduler centralized --units 1 --out o")
+            .exits(1);
+        let trace: Value = serde_json::from_str(&render(&desk, "o/c.json", "itf")).unwrap();
+        let states = trace["states"].as_array().unwrap();
+        assert_eq!(trace.get("loop").is_some(), repeats, "{rule}");
+        match trace["loop"].as_u64() {
+            Some(at) => assert_eq!(states[at as usize]["robots"], states.last().unwrap()["robots"]),
+            None => {
+                assert!(states[0]["loop_start"].is_object() && states[0]["loop_map"].is_object())
+            }
+        }
+    }
 }
 
 #[test]
