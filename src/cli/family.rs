@@ -26,6 +26,9 @@ pub(super) struct FamilyArgs {
     /// The seed for --random [default: 0]
     #[arg(long, value_name = "S", requires = "random")]
     seed: Option<u64>,
+    /// Stretch or shrink the gaps in --random starts, by factors of up to 10^E
+    #[arg(long, value_name = "E", requires = "random", value_parser = clap::value_parser!(u8).range(1..=100))]
+    scales: Option<u8>,
     /// A file with one start, or one on each line; may be repeated
     #[arg(long, value_name = "FILE")]
     starts: Vec<PathBuf>,
@@ -57,7 +60,11 @@ impl FamilyArgs {
             n: self.sizes()?,
             grid: self.grid,
             mirrored: models.iter().all(|(model, _)| Twins::are_paired(model)),
-            random: self.random.map(|count| Random { count, seed: self.seed.unwrap_or(0) }),
+            random: self.random.map(|count| Random {
+                count,
+                seed: self.seed.unwrap_or(0),
+                scales: self.scales,
+            }),
             starts: Vec::new(),
         };
         family.size()?;
@@ -137,6 +144,7 @@ impl FamilyArgs {
             self.grid.map(|grid| format!("--grid={grid}")),
             self.random.map(|count| format!("--random={count}")),
             self.seed.map(|seed| format!("--seed={seed}")),
+            self.scales.map(|scales| format!("--scales={scales}")),
         ];
         let starts = self.starts.iter().map(|path| format!("--starts={}", path.display()));
         let patterns = self.pattern.iter().map(|pattern| format!("--pattern={pattern}"));

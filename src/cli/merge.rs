@@ -1,13 +1,15 @@
 //! `swarmcheck merge`
 
 use std::path::PathBuf;
+use std::time::Instant;
 
-use clap::Args;
+use clap::{Args, Parser};
 
-use super::Status;
+use super::options::{RunArgs, ThreadArgs, read_pattern};
 use super::sweep::ReportArgs;
-use crate::Error;
-use crate::sweep::{Shard, Summary, merge};
+use super::{Status, console};
+use crate::sweep::{Runner, ShardFile, Sweep, merge, to_redo};
+use crate::{Error, Options};
 
 /// Join the shards of one sweep
 #[derive(Args)]
@@ -23,19 +25,59 @@ pub(super) struct Merge {
     out: Option<PathBuf>,
     #[command(flatten)]
     report: ReportArgs,
+    /// First rerun the shards that an older engine made, and finish those that are unfinished
+    #[arg(long)]
+    redo: bool,
+    #[command(flatten)]
+    threads: ThreadArgs,
+}
+
+/// The options of a stored sweep.
+#[derive(Parser)]
+#[command(no_binary_name = true, disable_help_flag = true)]
+struct StoredOptions {
+    #[command(flatten)]
+    run: RunArgs,
 }
 
 impl Merge {
     pub fn run(self) -> Result<Status, Error> {
-        let (plan, tally) = merge(&self.folders)?;
-        let summary = Summary {
-            plan: &plan,
-            model: &plan.load_model()?,
-            tally: &tally,
-            shard: Shard::WHOLE,
-            stopped: None,
-            coverage: self.report.coverage,
-        };
+        if self.redo
+            && let Some(why) = self.rerun()?
+        {
+            console::note(&format!("Not finished: {why}. The same command resumes."));
+            return Ok(Status::Unsettled);
+        }
+        let merged = merge(&self.folders)?;
+        console::warn(merged.outdated.warning());
+        let model = merged.plan.load_model()?;
+        let summary = merged.summary(&model, self.report.coverage);
         self.report.show(&summary, self.out.as_deref(), &|| false)
+    }
+
+    /// Runs shards from their own plan, since the files of the model and the starts may be gone.
+    /// Returns why it stopped early, if it did.
+    fn rerun(&self) -> Result<Option<String>, Error> {
+        let (plan, shards) = to_redo(&self.folders)?;
+        let stored = StoredOptions::try_parse_from(plan.option_words()).map_err(|error| {
+            Error::new(format!("the shards hold options that cannot be used: {}", error.kind()))
+        })?;
+        let options = &Options { coverage: true, ..stored.run.single()? };
+        let patterns: Vec<_> =
+            plan.patterns.iter().map(|text| read_pattern(text)).collect::<Result<_, _>>()?;
+        let model = &plan.load_model()?;
+        plan.family.check_stored()?;
+        let sweep = Sweep { model, family: &plan.family, patterns: &patterns, options };
+        console::catch_interrupts();
+        let runner = Runner::new(self.threads.threads, &options.limits, Instant::now());
+        for (shard, path) in shards {
+            console::note(&format!("Running shard {shard}."));
+            let (mut file, progress) = ShardFile::open_file(path, &plan, shard, true)?;
+            let ending = sweep.run(&runner, shard, progress, |progress| file.save(progress))?;
+            if let Some(why) = ending.unsaved.map_or(Ok(ending.stopped), Err)? {
+                return Ok(Some(why));
+            }
+        }
+        Ok(None)
     }
 }

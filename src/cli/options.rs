@@ -125,9 +125,9 @@ pub(super) struct RunArgs {
     /// The time for the whole command, such as 30s or 2h
     #[arg(long, value_name = "TIME", value_parser = parse_time, help_heading = "Limits")]
     max_time: Option<Duration>,
-    /// The memory for the whole process, such as 500M or 4G
-    #[arg(long, value_name = "SIZE", default_value = "4GiB", help_heading = "Limits")]
-    max_memory: bytesize::ByteSize,
+    /// The memory for the whole process, such as 500M or 4G [default: 4GiB]
+    #[arg(long, value_name = "SIZE", help_heading = "Limits")]
+    pub max_memory: Option<bytesize::ByteSize>,
     /// Switch a reduction off, which must never change a verdict; may be repeated
     #[arg(
         long,
@@ -188,7 +188,7 @@ impl RunArgs {
                 max_depth: self.max_depth,
                 max_digits: self.max_digits,
                 max_time: self.max_time,
-                max_memory: self.max_memory.as_u64(),
+                max_memory: self.max_memory.map_or(Limits::default().max_memory, |m| m.as_u64()),
             },
             disabled: self.no_reduction.clone(),
             ..Options::default()

@@ -10,9 +10,11 @@ use super::options::{RunArgs, ThreadArgs, load_model};
 use super::{Status, console, counterexamples};
 use crate::files::ensure_folder;
 use crate::render::count;
-use crate::sweep::{self, Plan, Progress, Runner, Shard, ShardFile, Submission, Summary};
+use crate::sweep::{
+    self, Outdated, Passed, Plan, Progress, Runner, Shard, ShardFile, Submission, Summary, Tasks,
+};
 use crate::trace::{FORMAT, write_document};
-use crate::{Error, Options};
+use crate::{Error, Options, Verdict};
 
 /// Check a model's claims from every start of a family
 #[derive(Args)]
@@ -35,10 +37,12 @@ pub(super) struct Sweep {
     /// Check only part I of N, counting from 0
     #[arg(long, value_name = "I/N")]
     shard: Option<Shard>,
-    /// Submit N shards and their merge to Slurm
-    #[arg(long, value_name = "N", requires = "out", conflicts_with = "shard",
-          value_parser = clap::value_parser!(u64).range(1..=Shard::MAX_COUNT))]
-    slurm: Option<u64>,
+    /// Begin again if an older engine made the saved progress
+    #[arg(long, requires = "out")]
+    redo: bool,
+    /// Submit N shards and their merge to Slurm; N%K runs at most K at a time
+    #[arg(long, value_name = "N", requires = "out", conflicts_with = "shard")]
+    slurm: Option<Tasks>,
     /// Print the Slurm scripts and submit nothing
     #[arg(long, requires = "slurm")]
     dry_run: bool,
@@ -100,8 +104,8 @@ impl Sweep {
         options.coverage = self.report.coverage || self.out.is_some();
         let (family, patterns) = self.family.read(&[(&model, &options)])?;
         let plan = Plan::new(&self.model, &model, family, &patterns, &options);
-        if let (Some(shards), Some(out)) = (self.slurm, &self.out) {
-            return self.submit(&plan, &options, shards, out);
+        if let (Some(tasks), Some(out)) = (self.slurm, &self.out) {
+            return self.submit(&plan, &options, tasks, out);
         }
         let sweep = sweep::Sweep {
             model: &model,
@@ -110,13 +114,16 @@ impl Sweep {
             options: &options,
         };
         let shard = self.shard.unwrap_or(Shard::WHOLE);
-        let opened = self.out.as_deref().map(|folder| ShardFile::open(folder, &plan, shard));
+        let opened =
+            self.out.as_deref().map(|folder| ShardFile::open(folder, &plan, shard, self.redo));
         let (mut file, progress) = opened.transpose()?.unzip();
         let progress: Progress<_> = progress.unwrap_or_default();
         if progress.done() > 0 {
             let done = count(progress.done() as usize, "placement");
             console::note(&format!("Resuming after {done}."));
         }
+        let outdated = file.as_ref().map(ShardFile::outdated).unwrap_or_default();
+        console::warn(outdated.warning());
         console::catch_interrupts();
         let runner = Runner::new(self.threads.threads, &options.limits, began);
         let ending = sweep.run(&runner, shard, progress, |progress| {
@@ -128,6 +135,7 @@ impl Sweep {
             tally: &ending.tally,
             shard,
             stopped: ending.stopped.map(|why| (why, ending.total - ending.done)),
+            outdated: &outdated,
             coverage: self.report.coverage,
         };
         let out = self.out.as_deref().filter(|_| ending.unsaved.is_none());
@@ -142,7 +150,7 @@ impl Sweep {
         &self,
         plan: &Plan,
         options: &Options,
-        shards: u64,
+        tasks: Tasks,
         out: &Path,
     ) -> Result<Status, Error> {
         let text = |path: std::io::Result<PathBuf>| match path {
@@ -157,22 +165,29 @@ impl Sweep {
                 "Slurm cannot write logs under a path with `\\`; choose another --out",
             ));
         }
-        ShardFile::check_folder(out, plan, shards)?;
+        let outdated = ShardFile::check_folder(out, plan, tasks.shards)?;
+        let outdated = if self.redo { Outdated::default() } else { outdated };
+        console::warn(outdated.warning());
         let limits = &options.limits;
         let mut sweep = vec![program.clone(), "sweep".to_owned(), self.model.clone()];
         sweep.extend(self.family.words().into_iter().chain(sweep::option_words(options)));
         sweep.extend(limits.max_time.map(|time| format!("--max-time={}ms", time.as_millis())));
         sweep.extend(self.threads.threads.map(|threads| format!("--threads={threads}")));
-        sweep.extend([format!("--max-memory={}", limits.max_memory), format!("--out={folder}")]);
+        sweep.extend(self.run.max_memory.map(|size| format!("--max-memory={}", size.as_u64())));
+        sweep.extend(self.redo.then(|| "--redo".to_owned()));
+        sweep.push(format!("--out={folder}"));
+        let mut passed = Passed::new(&self.sbatch)?;
+        passed.waits |= Submission::environment_waits();
         let merge = [program, "merge".to_owned(), folder.clone(), format!("--out={folder}")];
         let submission = Submission {
-            shards,
+            tasks,
             working_folder: text(std::env::current_dir())?,
             out: folder,
             sweep,
             has_threads: self.threads.threads.is_some(),
+            has_memory: self.run.max_memory.is_some(),
             merge: merge.into_iter().chain(self.report.words()).collect(),
-            passed: self.sbatch.clone(),
+            passed,
         };
         let limit = Submission::array_limit();
         if limit.is_none() {
@@ -182,18 +197,32 @@ impl Sweep {
             return console::print(&submission.script(limit)?).map(|()| Status::Passed);
         }
         ensure_folder(out)?;
-        let (arrays, merge) = submission.submit(limit)?;
-        console::print(&match self.report.json {
-            true => write_document(
-                &serde_json::json!({ "format": FORMAT, "arrays": arrays, "merge": merge }),
-            ),
-            false => format!(
-                "Submitted {} as job {}, and their merge as job {merge}.\nIts report goes to {}.\n",
-                count(shards as usize, "shard"),
-                arrays.join(", "),
-                out.join("merge.log").display()
-            ),
-        })?;
-        Ok(Status::Passed)
+        let arrays = submission.submit_shards(limit)?;
+        let (shards, jobs) = (count(tasks.shards as usize, "shard"), arrays.join(", "));
+        if submission.passed.waits {
+            console::note(&format!("Waiting for job {jobs} and the merge."));
+        }
+        let merge = submission.submit_merge(&arrays)?;
+        let verdict = submission.passed.waits.then(|| stored_verdict(out)).transpose()?;
+        let mut text = format!(
+            "Submitted {shards} as job {jobs}, and their merge as job {merge}.\nIts report goes to {}.\n",
+            out.join("merge.log").display()
+        );
+        let mut document =
+            serde_json::json!({ "format": FORMAT, "arrays": arrays, "merge": merge });
+        outdated.add_to(&mut document);
+        if let Some(verdict) = verdict {
+            text += &format!("\nVerdict: {verdict}\n");
+            document["verdict"] = serde_json::json!(verdict);
+        }
+        console::print(&if self.report.json { write_document(&document) } else { text })?;
+        Ok(verdict.map_or(Status::Passed, |verdict| Status::of(verdict, self.report.strict)))
     }
+}
+
+/// The verdict of the shards in `out`. The status of `sbatch --wait` will not do, since it is 1 for
+/// a killed job as well as for a violation.
+fn stored_verdict(out: &Path) -> Result<Verdict, Error> {
+    let merged = sweep::merge(&[out.to_owned()])?;
+    Ok(merged.summary(&merged.plan.load_model()?, false).verdict())
 }

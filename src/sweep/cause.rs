@@ -45,7 +45,11 @@ pub(super) struct Cause {
     pub claims: BTreeSet<String>,
     /// It names no robot, point or count of states, so there are few different ones.
     pub cause: String,
+    /// The checks in which it arose.
     pub count: u64,
+    /// Those of them that are counted under another cause.
+    #[serde(default)]
+    pub elsewhere: u64,
     pub smallest: Example,
     /// The full reason for the smallest start.
     pub reason: String,
@@ -67,9 +71,27 @@ impl Cause {
                 None => without_figures(&reason),
             },
             count: 1,
+            elsewhere: 0,
             smallest,
             reason,
             trace,
+        }
+    }
+
+    /// The checks that are counted under this cause.
+    pub fn own_count(&self) -> u64 {
+        self.count.saturating_sub(self.elsewhere)
+    }
+
+    /// One check can have several causes, from its twins or its claims. So that the counts add up,
+    /// it is counted under only the first that has its `verdict`, or the first of each violated claim.
+    pub fn count_once(causes: &mut [Cause], verdict: Option<Verdict>) {
+        causes.sort_by(|a, b| a.smallest.cmp(&b.smallest));
+        let mut counted = BTreeSet::new();
+        for cause in causes {
+            let (own, claim, _) = cause.key();
+            let is_first = Some(own) == verdict && counted.insert(claim.cloned());
+            cause.elsewhere = u64::from(!is_first);
         }
     }
 
@@ -88,6 +110,7 @@ impl Cause {
             Ok(place) => {
                 let known = &mut causes[place];
                 known.count = combine(known.count, self.count);
+                known.elsewhere = combine(known.elsewhere, self.elsewhere);
                 known.claims.extend(self.claims);
                 if self.smallest < known.smallest {
                     (known.smallest, known.reason, known.trace) =

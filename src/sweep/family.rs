@@ -5,6 +5,8 @@ use rand_chacha::ChaCha8Rng;
 use serde::{Deserialize, Serialize};
 
 use super::grid::{Cell, Grid, Placements};
+use crate::exact::Arithmetic;
+use crate::files::MAX_ROBOTS;
 use crate::render::count;
 use crate::{Error, Point, Rat, Start};
 
@@ -29,12 +31,15 @@ pub(crate) struct Random {
     /// How many starts for each n.
     pub count: u64,
     pub seed: u64,
+    /// The most powers of ten by which a gap between robots is stretched or shrunk.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub scales: Option<u8>,
 }
 
 /// One member of a family, in a form that costs little to pass over.
 pub(super) enum Placement<'a> {
     OnGrid(Grid, Vec<Cell>),
-    Random { seed: u64, n: usize, number: u64 },
+    Random { random: Random, n: usize, number: u64 },
     Listed(&'a str),
 }
 
@@ -56,13 +61,25 @@ impl Family {
         Ok(size)
     }
 
+    /// Refuses a family from a file that no command line could have asked for.
+    pub fn check_stored(&self) -> Result<(), Error> {
+        match self.n.iter().find(|n| !(1..=MAX_ROBOTS).contains(n)) {
+            Some(n) => Err(Error::new(format!("the shards are damaged: they ask for {n} robots"))),
+            None => self.size().map(drop),
+        }
+    }
+
+    pub(super) fn scales(&self) -> Option<u8> {
+        self.random?.scales
+    }
+
     pub(super) fn placements(&self) -> impl Iterator<Item = Placement<'_>> + Send {
         let generated = self.n.iter().flat_map(move |&n| {
             let on_grid = self.grid.into_iter().flat_map(move |grid| {
                 Placements::new(grid, n, self.mirrored).map(move |c| Placement::OnGrid(grid, c))
             });
-            on_grid.chain(self.random.into_iter().flat_map(move |Random { count, seed }| {
-                (0..count).map(move |number| Placement::Random { seed, n, number })
+            on_grid.chain(self.random.into_iter().flat_map(move |random| {
+                (0..random.count).map(move |number| Placement::Random { random, n, number })
             }))
         });
         generated.chain(self.starts.iter().map(|text| Placement::Listed(text)))
@@ -72,7 +89,10 @@ impl Family {
         let mirror = if self.mirrored { " and up-down mirror" } else { "" };
         let parts = [
             self.grid.map(|grid| format!("the {grid} grid, up to translation{mirror}")),
-            self.random.map(|r| format!("{} random per n, seed {}", r.count, r.seed)),
+            self.random.map(|Random { count, seed, scales }| {
+                let scales = scales.map(|most| format!(", at scales from 1e-{most} to 1e{most}"));
+                format!("{count} random per n, seed {seed}{}", scales.unwrap_or_default())
+            }),
             (!self.starts.is_empty()).then(|| count(self.starts.len(), "listed start")),
         ];
         parts.into_iter().flatten().collect::<Vec<_>>().join("; ")
@@ -83,7 +103,7 @@ impl Placement<'_> {
     pub fn start(&self) -> Result<Start, Error> {
         match self {
             Placement::OnGrid(_, cells) => Ok(start_at(cells, (0, 0))),
-            Placement::Random { seed, n, number } => Ok(random_start(*seed, *n, *number)),
+            Placement::Random { random, n, number } => Ok(random_start(*random, *n, *number)),
             Placement::Listed(text) => text.parse(),
         }
     }
@@ -97,7 +117,7 @@ pub(super) fn start_at(cells: &[Cell], (right, up): Cell) -> Start {
 /// coordinates repeat an earlier robot's, since rules go wrong where robots line up.
 ///
 /// Stored shards rely on these very starts, so only the generator's raw words are used.
-fn random_start(seed: u64, n: usize, number: u64) -> Start {
+fn random_start(Random { seed, scales, .. }: Random, n: usize, number: u64) -> Start {
     let mut key = [0; 32];
     key[..24].copy_from_slice([seed, n as u64, number].map(u64::to_le_bytes).as_flattened());
     let mut generator = ChaCha8Rng::from_seed(key);
@@ -116,6 +136,31 @@ fn random_start(seed: u64, n: usize, number: u64) -> Start {
             points.push(point);
         }
     }
+    if let Some(most) = scales.map(usize::from) {
+        let mut factor = || {
+            let base = match below(4) {
+                0 => Rat::from(10),
+                1 => Rat::fraction(1, 10),
+                _ => return Rat::ONE,
+            };
+            (0..=below(most.max(1))).fold(Rat::ONE, |power, _| power.times(&base))
+        };
+        stretch(points.iter_mut().map(|point| &mut point.x).collect(), &mut factor);
+        stretch(points.iter_mut().map(|point| &mut point.y).collect(), &mut factor);
+    }
     points.sort();
     Start::new(points)
+}
+
+/// Multiplies each gap between neighbouring values by a factor of its own. The order stays, and
+/// equal values stay equal, so robots still line up.
+fn stretch(mut values: Vec<&mut Rat>, factor: &mut impl FnMut() -> Rat) {
+    values.sort();
+    let (mut old, mut new) = (Rat::ZERO, Rat::ZERO);
+    for (index, value) in values.into_iter().enumerate() {
+        if index > 0 {
+            new = new.plus(&value.minus(&old).times(&factor()));
+        }
+        old = std::mem::replace(value, new.clone());
+    }
 }

@@ -43,6 +43,15 @@ impl Plan {
         Model::from_sources(&own.name, &self.sources)
     }
 
+    /// The arguments that ask for the stored options.
+    pub fn option_words(&self) -> Vec<String> {
+        let word = |(flag, value): (&String, &String)| match value.is_empty() {
+            true => flag.clone(),
+            false => format!("{flag}={value}"),
+        };
+        self.options.iter().map(word).collect()
+    }
+
     pub(super) fn units(&self) -> Vec<Rat> {
         let units = self.options.get("--units").into_iter().flat_map(|list| list.split(','));
         units.filter_map(|unit| unit.parse().ok()).collect()
@@ -53,11 +62,13 @@ impl Plan {
         let (own, theirs) = (&self.family, &other.family);
         let same_text =
             self.sources.iter().map(|s| &s.text).eq(other.sources.iter().map(|s| &s.text));
+        let sample = |family: &Family| family.random.map(|random| (random.count, random.seed));
         let parts = [
             (same_text, "model text"),
             (own.n == theirs.n, "--n"),
             (own.grid == theirs.grid, "--grid"),
-            (own.random == theirs.random, "--random or --seed"),
+            (sample(own) == sample(theirs), "--random or --seed"),
+            (own.scales() == theirs.scales(), "--scales"),
             (own.starts == theirs.starts, "--starts"),
             (own.mirrored == theirs.mirrored || !same_text, "rule on mirror images"),
             (self.patterns == other.patterns, "--pattern"),

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::cause::Cause;
 use super::tally::{ClaimRow, Row};
-use super::{Plan, Shard, Tally};
+use super::{Outdated, Plan, Shard, Tally};
 use crate::lang::{Branches, MAX_MOVES, RULE_DEFINED};
 use crate::render::{count, coverage_text, coverage_value};
 use crate::trace::{FORMAT, Record, shrink};
@@ -19,6 +19,7 @@ pub(crate) struct Summary<'a> {
     pub shard: Shard,
     /// Why the sweep is not finished, and how many placements are left.
     pub stopped: Option<(String, u64)>,
+    pub outdated: &'a Outdated,
     pub coverage: bool,
 }
 
@@ -130,8 +131,15 @@ impl Summary<'_> {
                 0..=3 => cause.claims.iter().cloned().collect::<Vec<_>>().join(", "),
                 many => count(many, "claim"),
             };
-            let checks = count(cause.count as usize, "check");
-            text += &format!("\n{claims} {} in {checks}: {}\n", cause.verdict, cause.cause);
+            let (verdict, checks) = (cause.verdict, |n: u64| count(n as usize, "check"));
+            let extent = match (cause.own_count(), cause.elsewhere) {
+                (own, 0) => format!("{verdict} in {}", checks(own)),
+                (0, more) => format!("also {verdict} ({} counted elsewhere)", checks(more)),
+                (own, more) => {
+                    format!("{verdict} in {} (and {more} counted elsewhere)", checks(own))
+                }
+            };
+            text += &format!("\n{claims} {extent}: {}\n", cause.cause);
             let (robots, command) = (count(cause.smallest.n, "robot"), self.command(cause));
             text += &format!("  The smallest, with {robots}:\n  {command}\n");
         }
@@ -205,7 +213,8 @@ impl Summary<'_> {
                 "verdict": cause.verdict,
                 "properties": cause.claims,
                 "cause": cause.cause,
-                "count": cause.count,
+                "count": cause.own_count(),
+            "counted_elsewhere": cause.elsewhere,
                 "robots": cause.smallest.robots,
                 "pattern": cause.smallest.pattern,
                 "reason": cause.reason,
@@ -221,6 +230,7 @@ impl Summary<'_> {
         if self.shard != Shard::WHOLE {
             document["shard"] = self.shard.to_string().into();
         }
+        self.outdated.add_to(&mut document);
         document["by_n"] = self.tally.by_n.iter().map(size).collect();
         document["assumptions"] = json!(self.tally.assumptions);
         document["properties"] = self.claims().into_iter().map(claim).collect();

@@ -12,12 +12,14 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
+use super::revision::ENGINE;
 use super::run::Sum;
-use super::{Plan, Progress, Tally};
-use crate::Error;
+use super::{Outdated, Plan, Progress, Summary, Tally};
 use crate::files::{MARK, ensure_folder, read_text, write_file};
-use crate::trace::{FORMAT, write_document};
+use crate::trace::write_document;
+use crate::{Error, Model};
 
+const NEWEST_FORMAT: u64 = 2;
 const MAX_BYTES: u64 = 256 << 20;
 /// How many faulty shards an error names one by one.
 const MAX_NAMED: usize = 20;
@@ -26,8 +28,8 @@ const MAX_NAMED: usize = 20;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
 pub(crate) struct Shard {
-    index: u64,
-    count: u64,
+    pub(super) index: u64,
+    pub(super) count: u64,
 }
 
 impl Shard {
@@ -95,11 +97,21 @@ impl fmt::Display for Shard {
 struct Stored {
     format: u64,
     generator: String,
+    /// The oldest revision that has added to the tally. A release that knows no revisions leaves
+    /// the key out when it saves, which rightly marks the shard as outdated.
+    #[serde(default)]
+    engine: u64,
     shard: Shard,
     /// The number of placements in this shard.
     size: u64,
     progress: Progress<Tally>,
     plan: Plan,
+}
+
+/// The lowest format that holds `plan`. A reader of format 1 would pass over `scales`, and take
+/// the shard for one of other starts.
+fn format_for(plan: &Plan) -> u64 {
+    if plan.family.scales().is_some() { 2 } else { 1 }
 }
 
 fn checksum(progress: &serde_json::Value) -> String {
@@ -114,14 +126,22 @@ impl Stored {
         };
         let text = read_text(path, MAX_BYTES)?;
         let value: serde_json::Value = serde_json::from_str(&text).map_err(|why| damaged(&why))?;
-        if let Some(format) = value.get("format").filter(|format| **format != FORMAT) {
+        let is_known = |format: &serde_json::Value| (1..=NEWEST_FORMAT).any(|n| *format == n);
+        if let Some(format) = value.get("format").filter(|format| !is_known(format)) {
             return Err(Error::new(format!(
-                "{} has format {format}, and this version of swarmcheck reads format {FORMAT}",
+                "{} has format {format}, and this version of swarmcheck reads formats 1 to {NEWEST_FORMAT}",
                 path.display()
             )));
         }
         let is_intact = value["checksum"] == checksum(&value["progress"]);
-        let stored: Stored = serde_json::from_value(value).map_err(|why| damaged(&why))?;
+        let mut stored: Stored = serde_json::from_value(value).map_err(|why| damaged(&why))?;
+        if stored.format != format_for(&stored.plan) {
+            return Err(damaged(&format!("it has format {}, unlike its plan", stored.format)));
+        }
+        // With nothing done, there is nothing that an older engine could have got wrong.
+        if stored.progress.done() == 0 {
+            stored.engine = ENGINE;
+        }
         let (progress, total) = (&stored.progress, stored.progress.tally.total());
         let adds_up = is_intact
             && progress.next <= stored.size
@@ -140,14 +160,25 @@ pub(crate) struct ShardFile {
 }
 
 impl ShardFile {
-    /// Takes the shard for this process, and returns what earlier runs have done of it.
+    /// Takes the shard for this process, and returns what earlier runs have done of it. With
+    /// `redo`, what an older engine has done is thrown away.
     pub fn open(
         folder: &Path,
         plan: &Plan,
         shard: Shard,
+        redo: bool,
     ) -> Result<(ShardFile, Progress<Tally>), Error> {
         ensure_folder(folder)?;
-        let path = folder.join(format!("{}.json", shard.stem()));
+        ShardFile::open_file(folder.join(format!("{}.json", shard.stem())), plan, shard, redo)
+    }
+
+    pub fn open_file(
+        path: PathBuf,
+        plan: &Plan,
+        shard: Shard,
+        redo: bool,
+    ) -> Result<(ShardFile, Progress<Tally>), Error> {
+        let folder = path.parent().unwrap_or(Path::new(""));
         let lock_path = folder.join(format!(".{}.lock", shard.stem()));
         let lock = File::options().append(true).create(true).open(&lock_path);
         let lock =
@@ -160,23 +191,31 @@ impl ShardFile {
             )));
         }
         let size = shard.share(plan.family.size()?);
-        let progress = match path.exists() {
-            true => ShardFile::read_own(&path, plan, shard)?.progress,
-            false => Progress::default(),
-        };
+        let earlier = path.exists().then(|| ShardFile::read_own(&path, plan, shard)).transpose()?;
+        let earlier = earlier.filter(|stored| !(redo && stored.engine < ENGINE));
+        let is_new = earlier.is_none();
+        let engine = earlier.as_ref().map_or(ENGINE, |stored| stored.engine.min(ENGINE));
+        let progress = earlier.map(|stored| stored.progress).unwrap_or_default();
         let stored = Stored {
-            format: FORMAT,
+            format: format_for(plan),
             generator: MARK.to_owned(),
+            engine,
             shard,
             size,
             progress: progress.clone(),
             plan: plan.clone(),
         };
         let file = ShardFile { path, stored, _lock: lock };
-        if !file.path.exists() {
+        if is_new {
             file.write()?;
         }
         Ok((file, progress))
+    }
+
+    pub fn outdated(&self) -> Outdated {
+        let mut outdated = Outdated::default();
+        outdated.note(self.stored.shard, &self.path, self.stored.engine);
+        outdated
     }
 
     fn read_own(path: &Path, plan: &Plan, shard: Shard) -> Result<Stored, Error> {
@@ -192,11 +231,14 @@ impl ShardFile {
     }
 
     /// Refuses a folder whose shards would not merge with `count` shards of `plan`.
-    pub fn check_folder(folder: &Path, plan: &Plan, count: u64) -> Result<(), Error> {
+    pub fn check_folder(folder: &Path, plan: &Plan, count: u64) -> Result<Outdated, Error> {
         let files = if folder.exists() { shard_files(folder)? } else { Vec::new() };
-        files.iter().try_for_each(|(shard, path)| {
-            ShardFile::read_own(path, plan, Shard { count, ..*shard }).map(drop)
-        })
+        let mut outdated = Outdated::default();
+        for (shard, path) in files {
+            let stored = ShardFile::read_own(&path, plan, Shard { count, ..shard })?;
+            outdated.note(shard, &path, stored.engine);
+        }
+        Ok(outdated)
     }
 
     pub fn save(&mut self, progress: &Progress<Tally>) -> Result<(), Error> {
@@ -228,8 +270,34 @@ fn shard_files(folder: &Path) -> Result<Vec<(Shard, PathBuf)>, Error> {
     Ok(files)
 }
 
+/// The shards of one sweep, added up.
+pub(crate) struct Merged {
+    pub plan: Plan,
+    tally: Tally,
+    pub outdated: Outdated,
+    /// The shards that are outdated or unfinished, with their files.
+    to_redo: Vec<(Shard, PathBuf)>,
+}
+
+impl Merged {
+    pub fn summary<'a>(&'a self, model: &'a Model, coverage: bool) -> Summary<'a> {
+        let Merged { plan, tally, outdated, .. } = self;
+        Summary { plan, model, tally, shard: Shard::WHOLE, stopped: None, outdated, coverage }
+    }
+}
+
 /// Joins the shards in these folders or files, if they are exactly those of one finished sweep.
-pub(crate) fn merge(places: &[PathBuf]) -> Result<(Plan, Tally), Error> {
+pub(crate) fn merge(places: &[PathBuf]) -> Result<Merged, Error> {
+    gather(places, false)
+}
+
+/// The shards that must be run for an up-to-date merge. It refuses all else that `merge` does, so
+/// that no result is thrown away for a merge that would fail.
+pub(crate) fn to_redo(places: &[PathBuf]) -> Result<(Plan, Vec<(Shard, PathBuf)>), Error> {
+    gather(places, true).map(|merged| (merged.plan, merged.to_redo))
+}
+
+fn gather(places: &[PathBuf], allow_unfinished: bool) -> Result<Merged, Error> {
     let (mut paths, mut faults) = (Vec::new(), Vec::new());
     for place in places {
         if place.is_file() {
@@ -244,8 +312,9 @@ pub(crate) fn merge(places: &[PathBuf]) -> Result<(Plan, Tally), Error> {
     }
     let mut first: Option<(&Path, Plan, u64)> = None;
     let (mut tally, mut found) = (Tally::default(), BTreeMap::<u64, &Path>::new());
+    let (mut outdated, mut to_redo) = (Outdated::default(), Vec::new());
     for path in &paths {
-        let Stored { shard, size, progress, plan, .. } = match Stored::read(path) {
+        let Stored { engine, shard, size, progress, plan, .. } = match Stored::read(path) {
             Ok(stored) => stored,
             Err(error) => {
                 faults.push(error.to_string());
@@ -260,10 +329,14 @@ pub(crate) fn merge(places: &[PathBuf]) -> Result<(Plan, Tally), Error> {
             faults.push(format!("mismatched: {name} has {what} than {}", reference.display()));
         } else if let Some(twin) = found.insert(shard.index, path) {
             faults.push(format!("duplicate: {name} is also in {}", twin.display()));
-        } else if progress.done() < size {
+        } else if progress.done() < size && !allow_unfinished {
             let done = progress.done();
             faults.push(format!("unfinished: {name} has done {done} of {size} placements"));
         } else {
+            if engine < ENGINE || progress.done() < size {
+                to_redo.push((shard, path.clone()));
+            }
+            outdated.note(shard, path, engine);
             tally.add(progress.tally);
         }
     }
@@ -276,13 +349,13 @@ pub(crate) fn merge(places: &[PathBuf]) -> Result<(Plan, Tally), Error> {
         faults.extend((!missing.is_empty()).then(|| format!("missing: shard {missing}")));
     }
     match first {
-        Some((_, plan, _)) if faults.is_empty() => Ok((plan, tally)),
+        Some((_, plan, _)) if faults.is_empty() => Ok(Merged { plan, tally, outdated, to_redo }),
         _ => Err(Error::new(format!("cannot merge these shards:\n  {}", faults.join("\n  ")))),
     }
 }
 
 /// "1/9, 4/9 to 8/9"
-fn ranges(indices: impl Iterator<Item = u64>, count: u64) -> String {
+pub(super) fn ranges(indices: impl Iterator<Item = u64>, count: u64) -> String {
     let indices: Vec<u64> = indices.collect();
     let words = indices.chunk_by(|a, b| a + 1 == *b).map(|run| match run {
         [first, _, .., last] => format!("{first}/{count} to {last}/{count}"),

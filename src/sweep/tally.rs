@@ -196,7 +196,9 @@ impl Sweep<'_> {
                     break;
                 }
             }
-            match claims.values().map(|claim| claim.0).max() {
+            let verdict = claims.values().map(|claim| claim.0).max();
+            Cause::count_once(&mut causes, verdict);
+            match verdict {
                 Some(verdict) => row.counts.note(verdict),
                 None => *tally.assumptions.entry(broken.unwrap_or("").into()).or_default() += 1,
             }

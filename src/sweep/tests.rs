@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::grid::{Placements, mirror_image};
-use super::{Family, Grid, Random, Shard, Twins};
+use super::{Family, Grid, Passed, Random, Shard, Twins};
 use crate::{Model, Options, Pattern, Start};
 
 #[test]
@@ -59,14 +59,60 @@ fn shards_are_even_and_cover_everything_once() {
 
 #[test]
 fn random_starts_never_change() {
-    let family =
-        Family { n: vec![3], random: Some(Random { count: 2, seed: 7 }), ..Family::default() };
-    let starts: Vec<Start> =
-        family.placements().map(|placement| placement.start().unwrap()).collect();
+    let starts = random_starts(2, None);
     assert_eq!(
         [starts[0].to_string(), starts[1].to_string()],
         ["0,10/3 1/6,3 5/2,12/5", "5/2,3/4 19/6,0 19/6,19/4"]
     );
+}
+
+fn random_starts(count: u64, scales: Option<u8>) -> Vec<Start> {
+    let random = Some(Random { count, seed: 7, scales });
+    let family = Family { n: vec![3], random, ..Family::default() };
+    family.placements().map(|placement| placement.start().unwrap()).collect()
+}
+
+#[test]
+fn scaled_starts_never_change() {
+    let starts = random_starts(2, Some(3));
+    assert_eq!(
+        [starts[0].to_string(), starts[1].to_string()],
+        ["0,14/15 500/3,3/5 2500,0", "0,750 2000/3,0 2000/3,4750"]
+    );
+}
+
+#[test]
+fn scales_keep_the_order_of_coordinates_and_go_both_ways() {
+    let (plain, scaled) = (random_starts(100, None), random_starts(100, Some(30)));
+    let order = |start: &Start| {
+        let at = start.positions();
+        let pairs = at.iter().flat_map(|a| at.iter().map(|b| (a.x.cmp(&b.x), a.y.cmp(&b.y))));
+        pairs.collect::<Vec<_>>()
+    };
+    assert!(plain.iter().map(order).eq(scaled.iter().map(order)));
+    let heights = || scaled.iter().flat_map(Start::positions).map(|point| point.y.to_f64());
+    assert!(heights().any(|y| y > 1e25) && heights().any(|y| 0.0 < y && y < 1e-25));
+}
+
+#[test]
+fn options_for_sbatch_are_known_in_every_spelling() {
+    let passed = |line: &str| Passed::new(&shlex::split(line).unwrap());
+    for (line, shards, merge, waits) in [
+        ("-Q --quiet --qui --qos=a -q b", "--qos=a -q b", "--qos=a -q b", false),
+        ("-W", "", "", true),
+        ("-HQWt5", "-H -t5", "-H -t5", true),
+        ("--wait-all-nodes=1 -pWQ", "--wait-all-nodes=1 -pWQ", "--wait-all-nodes=1 -pWQ", false),
+        ("-o a -eb --out c --error=d -O", "-o a -eb --out c --error=d -O", "-O", false),
+        ("-Qo a --wait", "-o a", "", true),
+        ("-J -W --comment -a - -é", "-J -W --comment -a - -é", "-J -W --comment -a - -é", false),
+    ] {
+        let found = passed(line).unwrap();
+        assert_eq!([found.shards.join(" "), found.merge.join(" ")], [shards, merge], "{line}");
+        assert_eq!(found.waits, waits, "{line}");
+    }
+    for line in ["-a 1", "-Qa1", "--arr=1", "--wrap x"] {
+        assert!(passed(line).is_err(), "{line}");
+    }
 }
 
 fn twins(text: &str) -> Twins {

@@ -8,4 +8,6 @@ mod limits;
 mod render;
 mod replay;
 mod run;
+#[cfg(unix)]
+mod slurm;
 mod sweep;

@@ -1,14 +1,11 @@
-//! `sweep` and `merge`: families, reports, shards, resuming, and what is handed to Slurm.
-
-use std::os::unix::fs::PermissionsExt;
-use std::process::{Command, Stdio};
+//! `sweep` and `merge`: families, reports, shards and resuming.
 
 use serde_json::{Value, json};
 
 use crate::run::{Desk, run};
 
 /// A robot with somebody on its right steps right, which is onto them if they are level.
-const BUMP: &str = "\
+pub const BUMP: &str = "\
 lights off, done, spare
 agreement one-axis
 assume apart: any(a.x != b.x for a in robots for b in robots)
@@ -23,7 +20,7 @@ always no_collision: not collision
 always idle_spare: any(r.light == spare for r in robots) implies stable
 ";
 
-const SWEEP: &str = "sweep bump.swarm --n 2..3 --grid 3x3 --pattern row --units 1";
+pub const SWEEP: &str = "sweep bump.swarm --n 2..3 --grid 3x3 --pattern row --units 1";
 
 fn desk() -> Desk {
     let desk = Desk::new();
@@ -132,6 +129,50 @@ fn sampled_and_unknown_are_grouped_by_reason() {
 }
 
 #[test]
+fn a_check_with_several_causes_is_counted_once() {
+    // A slope and its mirror image break different parts of one claim; and a check that is violated
+    // leaves another claim unknown.
+    let desk = Desk::new();
+    let model = "agreement two-axis\nrule { move (1, 0) }\n";
+    desk.write("m.swarm", format!("{model}always near: all(r.x < 1 for r in robots)\nalways c: all(r.x > -1 for r in robots)"));
+    desk.write(
+        "twins.swarm",
+        "agreement one-axis\nrule {}\n\
+         always c: not any(a.x < b.x and a.y < b.y for a in robots for b in robots) and \
+         not any(a.x < b.x and a.y > b.y for a in robots for b in robots)",
+    );
+    for (sweep, verdict) in [
+        ("twins.swarm --n 2 --grid 2x2", "violated"),
+        ("m.swarm --n 1 --grid 1x1 --keep-going --max-states 50", "unknown"),
+    ] {
+        let sweep = format!("sweep {sweep} --pattern row");
+        let report = desk.run(&format!("{sweep} --json")).json();
+        let sum = |key: &str| -> u64 {
+            let causes = report["causes"].as_array().unwrap().iter();
+            causes.filter(|c| c["verdict"] == verdict).map(|c| c[key].as_u64().unwrap()).sum()
+        };
+        assert_eq!(report["counts"][verdict], sum("count"), "{report}");
+        assert_eq!(sum("counted_elsewhere"), 1, "{report}");
+        desk.run(&sweep).prints("counted elsewhere");
+    }
+}
+
+#[test]
+fn a_sweep_with_scales_has_a_format_of_its_own() {
+    let (desk, sweep) = (desk(), "sweep bump.swarm --n 2 --random 9 --pattern row");
+    let format = |name| serde_json::from_str::<Value>(&desk.read(name)).unwrap()["format"].take();
+    desk.run(&format!("{sweep} --shard 0/2 --out plain"));
+    for shard in 0..2 {
+        desk.run(&format!("{sweep} --scales 100 --shard {shard}/2 --out wide"));
+    }
+    assert_eq!([format("plain/shard-0-of-2.json"), format("wide/shard-0-of-2.json")], [1, 2]);
+    let whole = desk.run(&format!("{sweep} --scales 100")).prints("from 1e-100 to 1e100").stdout;
+    assert_eq!(desk.run("merge wide").stdout, whole);
+    desk.run("merge plain wide/shard-1-of-2.json").refuses("another --scales");
+    desk.run(&format!("{sweep} --shard 0/2 --out wide")).refuses("another --scales");
+}
+
+#[test]
 fn random_and_listed_starts_are_swept() {
     let desk = desk();
     desk.write("starts.txt", "0,0 1,1 5,1\n0,0 0,1\n-1/2,0:done 3,0\n");
@@ -163,6 +204,9 @@ fn bad_input_is_refused_before_any_search() {
         ("--n 3..4 --grid 3x3 --pattern '0,0 1,1 2,0'", "3 points but there are 4 robots"),
         ("--n 1..250 --grid 100x100", "which is the limit"),
         ("--n 3 --random 18446744073709551615", "which is the limit"),
+        ("--n 3 --grid 3x3 --scales 3", "--random"),
+        ("--n 3 --random 3 --scales 0", "1..=100"),
+        ("--n 3 --grid 3x3 --slurm 3%0", "N or N%K"),
         ("--n 3 --grid 3x3 --shard 3/3", "from 0 to N - 1"),
         ("--n 3 --grid 3x3 --property nope", "unknown claim"),
         ("--starts twice.txt", "twice.txt, start 2"),
@@ -205,6 +249,7 @@ fn merge_names_what_is_wrong() {
     let stored = desk.read("b/shard-1-of-2.json");
     for (text, error) in [
         (stored.replacen("\"format\": 1", "\"format\": 2", 1), "has format 2"),
+        (stored.replacen("\"format\": 1", "\"format\": 3", 1), "reads formats 1 to 2"),
         (stored.replacen("\"pending\": []", "\"pending\": [0]", 1), "do not add up"),
         (stored[..200].to_owned(), "damaged"),
         (stored.replace("\"holds\": ", "\"holds\": 1"), "damaged"),
@@ -229,8 +274,81 @@ fn a_folder_of_format_1_opens() {
     );
 }
 
+/// The stored folder as `old`, and the sweep that made it.
+fn old_sweep() -> (Desk, &'static str) {
+    let file = crate::run::repository().join("tests/stored/sweep-format-1/shard-0-of-1.json");
+    let (desk, text) = (Desk::new(), std::fs::read_to_string(file).unwrap());
+    let stored: Value = serde_json::from_str(&text).unwrap();
+    desk.write("bump.swarm", stored["plan"]["sources"][0]["text"].as_str().unwrap());
+    desk.write("starts.txt", "0,0 0,1\n").write("old/shard-0-of-1.json", text);
+    (desk, "sweep bump.swarm --n 2 --grid 2x1 --starts starts.txt --pattern row --out old")
+}
+
+#[test]
+fn an_older_engine_is_warned_of_until_its_shards_are_rerun() {
+    for command in [old_sweep().1, "merge old"] {
+        let (desk, _) = old_sweep();
+        for _ in 0..2 {
+            let output = desk.run(&format!("{command} --json")).exits(1);
+            let report = output.json();
+            let warning = report["warnings"][0].as_str().unwrap();
+            assert!(warning.contains("shard 0/1") && warning.contains("--redo"), "{warning}");
+            assert!(output.stderr.contains(warning) && desk.run(command).stderr.contains(warning));
+            assert_eq!(report["outdated"][0]["engine"], 0);
+        }
+        desk.run(&format!("{command} --redo")).exits(1);
+        let output = desk.run(&format!("{command} --json")).exits(1);
+        assert_eq!(output.json()["outdated"], json!([]));
+        assert!(!output.stderr.contains("warning"), "{}", output.stderr);
+    }
+}
+
+/// Makes a shard look as if a release without revisions had written it.
+fn age(desk: &Desk, name: &str) {
+    let mut stored: Value = serde_json::from_str(&desk.read(name)).unwrap();
+    stored.as_object_mut().unwrap().shift_remove("engine").unwrap();
+    desk.write(name, stored.to_string());
+}
+
+#[test]
+fn only_outdated_shards_are_rerun_and_need_no_other_file() {
+    let desk = desk();
+    let sweep = format!("{SWEEP} --keep-going --scheduler ssync --no-reduction mirror");
+    let whole = desk.run(&format!("{sweep} --json --coverage")).stdout;
+    for shard in 0..4 {
+        desk.run(&format!("{sweep} --shard {shard}/4 --out o"));
+    }
+    age(&desk, "o/shard-1-of-4.json");
+    age(&desk, "o/shard-3-of-4.json");
+    std::fs::remove_file(desk.path("bump.swarm")).unwrap();
+    assert!(desk.run("merge o").exits(1).stderr.contains("shards 1/4, 3/4 "));
+    desk.run("merge o/shard-1-of-4.json --redo").refuses("missing");
+    let redone = desk.run("merge o --redo --json --coverage").exits(1);
+    assert_eq!(redone.stderr, "Running shard 1/4.\nRunning shard 3/4.\n");
+    assert_eq!(redone.stdout, whole);
+}
+
+#[test]
+fn a_shard_stays_outdated_when_a_newer_engine_finishes_it() {
+    let (desk, sweep) = (desk(), "sweep bump.swarm --n 2 --pattern row --out o --json --random");
+    let name = "o/shard-0-of-1.json";
+    desk.run(&format!("{sweep} 3"));
+    let mut stored: Value = serde_json::from_str(&desk.read(name)).unwrap();
+    (stored["size"], stored["plan"]["family"]["random"]["count"]) = (json!(5), json!(5));
+    age(desk.write(name, stored.to_string()), name);
+    assert!(desk.run(&format!("{sweep} 5")).stderr.contains("Resuming after 3"));
+    assert_eq!(desk.run("merge o --json").json()["outdated"][0]["shard"], "0/1");
+    // A rerun that is cut off has dropped the old results, and can be finished.
+    desk.run(&format!("{sweep} 5 --redo --max-time 0")).exits(3);
+    desk.run("merge o").refuses("has done 0 of 5");
+    assert_eq!(desk.run("merge o --redo --json").json()["outdated"], json!([]));
+}
+
+#[cfg(unix)]
 #[test]
 fn a_sweep_resumes_after_any_ending() {
+    use std::process::{Command, Stdio};
+
     let desk = desk();
     // It has no end in sight, so each signal finds it at work.
     let endless = "sweep bump.swarm --n 2 --random 1000000000 --pattern row --out o --json";
@@ -266,6 +384,58 @@ fn a_sweep_resumes_after_any_ending() {
     assert_eq!(resumed.stdout, desk.run(&short.replace("--out o", "")).stdout);
 }
 
+#[cfg(unix)]
+#[test]
+fn an_ignored_signal_stays_ignored_and_the_others_still_stop_the_sweep() {
+    for (ignored, heeded) in [("HUP", "TERM"), ("INT", "HUP"), ("HUP INT", "TERM"), ("TERM", "HUP")]
+    {
+        // Each saved state shows that the sweep is at work, with its handlers in place.
+        let script = format!(
+            r#"(trap '' {ignored}; exec swarmcheck sweep bump.swarm --n 2 --random 1000000000 \
+                   --threads 1 --max-time 60s --out o > report) &
+            goes_on() {{
+                before=$(grep -s '"next": [1-9]' o/*.json)
+                while [ "$(grep -s '"next": [1-9]' o/*.json)" = "$before" ]; do
+                    [ -s report ] && exit 9
+                    sleep 0.05
+                done
+            }}
+            goes_on
+            for signal in {ignored}; do kill -s $signal $!; done
+            goes_on; goes_on
+            kill -s {heeded} $!; wait $!; status=$?
+            cat report; exit $status"#
+        );
+        // The tests may themselves run under nohup.
+        if desk().shell(&format!("kill -s {heeded} $$")).code != 0 {
+            desk().shell(&script).exits(1).prints("Not finished: interrupted");
+        }
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_checkout_with_crlf_changes_no_file() {
+    let (desk, attributes) = (Desk::new(), crate::run::repository().join(".gitattributes"));
+    desk.write(".gitattributes", std::fs::read(attributes).unwrap());
+    let files = [
+        ("models/a.swarm", "a\n"),
+        ("docs/a.md", "a\n"),
+        (".ci/run", "a\n"),
+        ("tests/stored/a.json", "a\r\nb\n"),
+    ];
+    for (name, text) in files {
+        desk.write(name, text);
+    }
+    let git =
+        "git init -q && git add . && git -c core.autocrlf=true checkout-index -a --prefix=out/";
+    desk.shell(&format!("unset GIT_DIR GIT_INDEX_FILE GIT_WORK_TREE; {git}")).exits(0);
+    for (name, text) in files {
+        assert_eq!(desk.read(&format!("out/{name}")), text, "{name}");
+    }
+}
+
+#[cfg(unix)]
 #[test]
 fn a_failed_save_loses_nothing() {
     let desk = desk();
@@ -284,37 +454,4 @@ fn a_failed_save_loses_nothing() {
 fn running_out_of_memory_ends_the_sweep() {
     let output = run("sweep apf-one-axis --n 6 --grid 5x5 --max-memory 1M --json").exits(3);
     assert!(output.json()["reason"].as_str().unwrap().contains("--max-memory"));
-}
-
-/// Runs each task at once. `.ci/slurm` tests against the real thing.
-const SBATCH: &str = r#"#!/bin/sh
-printf '%s\n' "$*" >> calls
-cat > job.sh
-last=0
-for option; do case $option in --array=0-*) last=${option#*0-};; esac; done
-for task in $(seq 0 $last); do SLURM_ARRAY_TASK_ID=$task sh job.sh > last.log; done
-echo "$(wc -l < calls);cluster"
-"#;
-
-#[test]
-fn slurm_gets_arrays_within_its_limit_and_a_merge() {
-    let sweep = format!("{SWEEP} --pattern column --keep-going --json");
-    let submit = format!("swarmcheck {sweep} --out \"it's \\$o\" --slurm 5");
-    for how in ["-- --time 5", "--dry-run -- --time 5 > all.sh && test ! -e calls && sh all.sh"] {
-        let desk = desk();
-        let scontrol = "#!/bin/sh\necho 'MaxArraySize = 9'; echo 'SchedulerParameters = a,max_array_tasks=3,b'";
-        for (name, script) in [("bin/sbatch", SBATCH), ("bin/scontrol", scontrol)] {
-            desk.write(name, script);
-            std::fs::set_permissions(desk.path(name), PermissionsExt::from_mode(0o755)).unwrap();
-        }
-        let shell = |rest: &str| desk.shell(&format!("PATH=$PWD/bin:$PATH; {submit} {rest}"));
-        shell(how).exits(0);
-        let calls = desk.read("calls");
-        let endings: Vec<_> =
-            calls.lines().map(|call| call.split_once("--time 5 ").unwrap().1).collect();
-        assert_eq!(endings, ["--array=0-2", "--array=0-1", "--dependency=afterany:1:2"]);
-        assert_eq!(desk.read("last.log"), desk.run(&sweep).stdout);
-        shell("-- --array=1").refuses("leave out --array=1");
-        shell("--max-moves 3").refuses("another --max-moves");
-    }
 }
