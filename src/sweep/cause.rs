@@ -146,9 +146,6 @@ fn kind_of_violation(kind: Kind, reason: &str) -> String {
 /// "stopped at --max-depth 1300 after 90 states, 9 steps deep; distances were growing, to about
 /// 1e3 times" becomes "stopped at --max-depth 1300; distances were growing".
 fn without_figures(reason: &str) -> String {
-    let parts = reason.rsplit_once(" after ").zip(reason.rsplit_once(" steps deep; "));
-    parts.map_or_else(
-        || reason.to_owned(),
-        |((limit, _), (_, growth))| format!("{limit}; {}", growth.split(',').next().unwrap_or("")),
-    )
+    let parts = reason.rsplit_once(" after ").zip(reason.rsplit_once(" steps deep"));
+    parts.map_or_else(|| reason.to_owned(), |((limit, _), (_, growth))| format!("{limit}{growth}"))
 }

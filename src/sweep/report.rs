@@ -8,7 +8,7 @@ use super::{Outdated, Plan, Shard, Tally};
 use crate::lang::{Branches, MAX_MOVES, RULE_DEFINED};
 use crate::render::{count, coverage_text, coverage_value};
 use crate::trace::{FORMAT, Record, shrink};
-use crate::world::frame_table;
+use crate::world::{Untried, frame_table};
 use crate::{Model, Property, Trace, Verdict};
 
 /// A tally with what it is a tally of.
@@ -146,7 +146,13 @@ impl Summary<'_> {
         if let Some(caveat) = self.caveat() {
             text += &format!("\n{caveat}.\n");
         }
-        format!("{}\n\nVerdict: {}\n", text.trim_end(), self.verdict())
+        format!("{}\n\n{}Verdict: {}\n", text.trim_end(), self.untried().note(), self.verdict())
+    }
+
+    fn untried(&self) -> Untried {
+        let mut claims = self.model.claims.clone();
+        claims.retain(|claim| self.tally.claims.contains_key(&claim.name));
+        Untried::of(self.model, &claims)
     }
 
     fn sizes_table(&self, total: &Row) -> String {
@@ -214,7 +220,7 @@ impl Summary<'_> {
                 "properties": cause.claims,
                 "cause": cause.cause,
                 "count": cause.own_count(),
-            "counted_elsewhere": cause.elsewhere,
+                "counted_elsewhere": cause.elsewhere,
                 "robots": cause.smallest.robots,
                 "pattern": cause.smallest.pattern,
                 "reason": cause.reason,
@@ -231,6 +237,7 @@ impl Summary<'_> {
             document["shard"] = self.shard.to_string().into();
         }
         self.outdated.add_to(&mut document);
+        document["untried_frames"] = self.untried().names().into();
         document["by_n"] = self.tally.by_n.iter().map(size).collect();
         document["assumptions"] = json!(self.tally.assumptions);
         document["properties"] = self.claims().into_iter().map(claim).collect();

@@ -235,15 +235,18 @@ impl Runner {
 
         let progress = std::mem::take(&mut *lock(&progress));
         let unsaved = unsaved.or_else(|| save(&progress).err());
-        if let Some((_, error)) = lock(&error).take() {
-            return Err(error);
-        }
+        // A violation stands, whatever went wrong with another start.
+        let error = match lock(&error).take() {
+            Some((_, error)) if !progress.tally.has_failure() => return Err(error),
+            other => other,
+        };
         let (done, mut tally) = (progress.done(), progress.tally);
         tally.add(std::mem::take(&mut lock(&partial)));
         let limit = lock(&self.stopped).or(self.watch.check().err()).unwrap_or(Limit::Interrupted);
         let stopped = (done < total).then(|| match unsaved {
             Some(_) => "its progress could not be saved".to_owned(),
-            None => limit.describe(&self.limits, 0, model),
+            None => error
+                .map_or_else(|| limit.describe(&self.limits, 0, model), |(_, why)| why.to_string()),
         });
         Ok(Ending { tally, done, total, stopped, unsaved })
     }
