@@ -88,7 +88,9 @@ impl FamilyArgs {
             try_out(&Start::new(Pattern::Row.points(*n)?))?;
         }
         for path in &self.starts {
-            for (index, start) in read_starts(path)?.into_iter().map(Start::listed).enumerate() {
+            for (index, start) in
+                read_starts(path, console::warn)?.into_iter().map(Start::listed).enumerate()
+            {
                 let place = format!("{}, start {}", path.display(), index + 1);
                 try_out(&start).map_err(|error| Error::new(format!("{place}: {error}")))?;
                 let warnings = nearly_collinear(&start.positions());

@@ -171,7 +171,8 @@ fn positions(robots: &[Listed]) -> Vec<Point> {
 }
 
 fn read_robots(argument: &str) -> Result<Vec<Listed>, Error> {
-    let robots = read_points(argument).map_err(|error| Error::new(format!("--robots: {error}")))?;
+    let robots = read_points(argument, console::warn)
+        .map_err(|error| Error::new(format!("--robots: {error}")))?;
     require_distinct(&positions(&robots), "--robots")?;
     Ok(robots)
 }

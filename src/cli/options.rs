@@ -30,8 +30,8 @@ pub(super) fn read_pattern(argument: &str) -> Result<Pattern, Error> {
         let families = Pattern::FAMILIES.map(|family| family.to_string());
         return Err(Error::unknown("pattern", argument, families.iter().map(String::as_str)));
     }
-    let points =
-        read_points(argument).map_err(|error| Error::new(format!("--pattern: {error}")))?;
+    let points = read_points(argument, console::warn)
+        .map_err(|error| Error::new(format!("--pattern: {error}")))?;
     if let Some(light) = points.iter().find_map(|point| point.light.as_ref()) {
         return Err(Error::new(format!(
             "--pattern: a pattern has no lights, but this one names `{light}`"
@@ -53,8 +53,8 @@ pub(super) struct StartArgs {
 
 impl StartArgs {
     pub fn read(&self) -> Result<Start, Error> {
-        let robots =
-            read_points(&self.robots).map_err(|error| Error::new(format!("--robots: {error}")))?;
+        let robots = read_points(&self.robots, console::warn)
+            .map_err(|error| Error::new(format!("--robots: {error}")))?;
         let start = Start::listed(robots).with_pattern(read_pattern(&self.pattern)?);
         console::warn(
             nearly_collinear(&start.positions())

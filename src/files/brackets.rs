@@ -1,36 +1,34 @@
-//! Parses JSON and its looser relatives: lists as Python, numpy, MATLAB and papers print them.
+//! Parses JSON and its looser relatives: lists as Python, MATLAB, WKT and papers print them.
 //!
 //! Numbers stay text, so that they can be read exactly, and every value keeps its line.
 
 use std::borrow::Cow;
 use std::collections::HashSet;
 
-use super::cells::{is_number, shown};
-use super::lines::Fault;
+use super::cells::is_number;
+use super::lines::with_plain_signs;
+use super::starts::{Fault, shown};
 
 const MAX_DEPTH: usize = 32;
 
 /// Calls that only wrap a value or a pair, without the module before the name.
-const WRAPPERS: [&str; 14] = [
-    "array",
-    "asarray",
-    "matrix",
-    "tensor",
-    "list",
-    "tuple",
-    "set",
-    "frozenset",
-    "point",
-    "point2d",
-    "decimal",
-    "float",
-    "int",
-    "str_",
-];
+const WRAPPERS: &str =
+    "array asarray matrix tensor list tuple set frozenset point point2d decimal float int str_";
+
+/// The shapes of WKT that only list points.
+const SHAPES: [&str; 4] = ["point", "multipoint", "linestring", "geometrycollection"];
 
 pub(super) struct Node<'a> {
     pub line: usize,
     pub value: Value<'a>,
+}
+
+/// The outermost values.
+pub(super) struct Document<'a> {
+    /// A line end with no comma before it starts a new group.
+    pub groups: Vec<Vec<Node<'a>>>,
+    /// For each value in turn, the `name` in `name = value`, or nothing.
+    pub names: Vec<&'a str>,
 }
 
 pub(super) enum Value<'a> {
@@ -45,6 +43,15 @@ pub(super) fn opens(line: &str) -> bool {
     let rest = without_name(line).trim_start_matches(['$', '\\', ' ']);
     rest.starts_with(['[', '(', '{'])
         || rest.split_once('(').is_some_and(|(callee, _)| is_wrapper(callee))
+        || opens_shape(rest)
+}
+
+/// `POINT (0 0)`, but not the title `Point (x, y)`.
+fn opens_shape(text: &str) -> bool {
+    let name = text.split(|c: char| !c.is_alphabetic()).next().unwrap_or(text);
+    let inside = text[name.len()..].trim_start_matches(' ').strip_prefix('(');
+    let is_title = |rest: &str| rest.starts_with(char::is_alphabetic) && !rest.starts_with("POINT");
+    SHAPES.contains(&name.to_lowercase().as_str()) && inside.is_some_and(|rest| !is_title(rest))
 }
 
 /// The text after a leading `name =`.
@@ -62,22 +69,32 @@ fn bare_name(callee: &str) -> String {
 fn is_wrapper(callee: &str) -> bool {
     let name = bare_name(callee);
     let without_size = name.trim_end_matches(|c: char| c.is_ascii_digit());
-    WRAPPERS.contains(&name.as_str()) || ["float", "int", "uint"].contains(&without_size)
+    WRAPPERS.split(' ').any(|wrapper| wrapper == name)
+        || ["float", "int", "uint"].contains(&without_size)
 }
 
-/// The outermost values, in groups. A line end with no comma before it starts a new group.
-pub(super) fn parse(text: &str, line: usize) -> Result<Vec<Vec<Node<'_>>>, Fault> {
+/// Parses `text`, which begins on `line`.
+pub(super) fn parse(text: &str, line: usize) -> Result<Document<'_>, Fault> {
     let mut parser = Parser { rest: text, line };
-    let mut groups: Vec<Vec<Node>> = Vec::new();
+    let (mut groups, mut names) = (Vec::<Vec<Node>>::new(), Vec::new());
     let mut continues_on = None;
     loop {
         parser.skip_gaps();
-        let named = without_name(parser.rest);
-        parser.advance(parser.rest.len() - named.len());
+        let name = parser.advance(parser.rest.len() - without_name(parser.rest).len());
         if parser.peek().is_none() {
-            return Ok(groups);
+            return Ok(Document { groups, names });
         }
+        names.push(name.trim_matches(|c: char| c.is_whitespace() || "$=".contains(c)));
         let node = parser.value(0)?;
+        let next = parser.rest.trim_start_matches(' ');
+        if matches!(node.value, Value::List(_))
+            && (["'", ".'", ".T"].iter().any(|sign| parser.rest.starts_with(sign))
+                || (next.starts_with(['*', '/']) && !next.starts_with("//")))
+        {
+            let why = "this list is transposed or scaled, which is not computed; write out the \
+                       result, with one point in each row";
+            return Err(Fault::at(parser.line, why));
+        }
         match groups.last_mut() {
             Some(group) if continues_on == Some(node.line) => group.push(node),
             _ => groups.push(vec![node]),
@@ -87,7 +104,7 @@ pub(super) fn parse(text: &str, line: usize) -> Result<Vec<Vec<Node<'_>>>, Fault
             parser.skip_gaps();
             continues_on = Some(parser.line);
         } else if !parser.eat(';') && parser.rest.strip_prefix('.').is_some_and(is_blank) {
-            return Ok(groups);
+            return Ok(Document { groups, names });
         }
     }
 }
@@ -137,13 +154,20 @@ impl<'a> Parser<'a> {
         }
         let value = match next {
             None => return Err(Fault::at(line, "the text ends too soon; is it cut off?")),
-            Some(open @ ('[' | '(' | '{')) => self.bracket(open, depth)?,
+            Some(open @ ('[' | '(' | '{')) => self.bracket(open, false, depth)?,
             Some(quote @ ('"' | '\'')) => Value::Atom(self.string(quote)?),
             Some(sign) => {
                 let ends = |c: char| c.is_whitespace() || "[](){},;:=#$\"".contains(c);
+                let is_shape = opens_shape(self.rest);
                 let word = self.advance(self.rest.find(ends).unwrap_or(self.rest.len()));
                 if word.is_empty() {
                     return Err(Fault::at(line, format!("a value is missing before `{sign}`")));
+                } else if is_shape {
+                    self.skip_gaps();
+                    match self.bracket('(', !word.eq_ignore_ascii_case("point"), depth)? {
+                        Value::List(mut items) if items.len() == 1 => items.remove(0).value,
+                        other => other,
+                    }
                 } else if self.rest.starts_with('(') {
                     self.call(word, depth)?
                 } else {
@@ -173,7 +197,7 @@ impl<'a> Parser<'a> {
         let quoted = self.advance(length + 2);
         let inner = &quoted[1..=length];
         let unescaped = inner.contains('\\').then(|| serde_json::from_str::<String>(quoted).ok());
-        Ok(unescaped.flatten().map_or(inner.into(), |text| super::lines::plain(&text).into()))
+        Ok(unescaped.flatten().map_or(inner.into(), |text| with_plain_signs(&text).into()))
     }
 
     fn call(&mut self, callee: &str, depth: usize) -> Result<Value<'a>, Fault> {
@@ -183,7 +207,7 @@ impl<'a> Parser<'a> {
             let why = "cannot be computed; write its value as a decimal or a fraction";
             return Err(Fault::at(line, format!("{} {why}", shown(&format!("{callee}(…)")))));
         }
-        Ok(match self.bracket('(', depth)? {
+        Ok(match self.bracket('(', false, depth)? {
             Value::List(mut items) if items.len() == 1 => items.remove(0).value,
             Value::List(items) if is_fraction => match [items.first(), items.get(1), items.get(2)]
                 .map(|item| item.map(|node| &node.value))
@@ -197,7 +221,8 @@ impl<'a> Parser<'a> {
         })
     }
 
-    fn bracket(&mut self, open: char, depth: usize) -> Result<Value<'a>, Fault> {
+    /// `is_shape` is for WKT, in which a comma stands between points and a space between x and y.
+    fn bracket(&mut self, open: char, is_shape: bool, depth: usize) -> Result<Value<'a>, Fault> {
         let line = self.line;
         let close = match open {
             '[' => ']',
@@ -221,8 +246,16 @@ impl<'a> Parser<'a> {
                 }
                 _ => items.push(item),
             }
-            // MATLAB ends each row of a matrix with a semicolon.
-            if !self.eat(',') && self.eat(';') && open == '[' && is_flat(&items) {
+            let item_line = items.last().map_or(line, |item| item.line);
+            let ends_row = if self.eat(',') {
+                is_shape
+            } else {
+                // MATLAB ends each row of a matrix with a semicolon or with the line.
+                let ends_line =
+                    items.len() > 1 && self.line > item_line && self.peek() != Some(close);
+                (self.eat(';') || ends_line) && open == '['
+            };
+            if ends_row && is_flat(&items) {
                 rows.push(row(std::mem::take(&mut items)));
             }
         }

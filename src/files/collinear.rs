@@ -6,8 +6,7 @@
 use num_bigint::BigInt;
 use num_traits::{One, Signed, Zero};
 
-use crate::exact::Arithmetic;
-use crate::{Number, Point, Rat};
+use crate::exact::{Arithmetic, Number, Point, Rat};
 
 const MAX_WARNINGS: usize = 3;
 

@@ -1,8 +1,7 @@
 //! Points side by side on one line: `0,0 0,2:candidate 1/2,-3`.
 
-use super::cells::{has_numbers, is_number, shown};
-use super::lines::Fault;
-use super::points::{Listed, Starts};
+use super::cells::{has_numbers, is_number};
+use super::starts::{Fault, Listed, Starts};
 
 /// Whether the line, as one of many, is a list of points and not a row of a table.
 pub(super) fn has_several(line: &str) -> bool {
@@ -24,7 +23,7 @@ pub(super) fn read(line: usize, text: &str, starts: &mut Starts) -> Result<(), F
     if is_row && words.len() == 2 && words.iter().all(|word| is_number(word)) {
         let why = "could be two points, or one with decimal commas; put only a space between \
                    points, or write decimal points";
-        return Err(Fault::at(line, format!("{} {why}", shown(text))));
+        return Err(Fault::quoting(line, text, why));
     }
     starts.add(line, words.iter().map(|word| point(line, word)))
 }
@@ -57,8 +56,8 @@ pub(super) fn point(line: usize, word: &str) -> Result<Listed, Fault> {
             Listed::read(line, x, y, light)
         }
         _ => {
-            let help = "write x,y or x,y:light, as in `0,0 0,2:candidate 1/2,-3`";
-            Err(Fault::at(line, format!("{} is not a point; {help}", shown(word))))
+            let why = "is not a point; write x,y or x,y:light, as in `0,0 0,2:candidate 1/2,-3`";
+            Err(Fault::quoting(line, word, why))
         }
     }
 }

@@ -2,12 +2,11 @@
 
 use std::borrow::Cow;
 
-use super::brackets::{Node, Value};
-use super::cells::{count_numbers, is_number, shown};
-use super::columns::{Columns, is_exactly, light_column};
-use super::lines::Fault;
+use super::brackets::{Document, Node, Value};
+use super::cells::{count_numbers, is_number};
+use super::columns::{Columns, is_axis, is_exactly, is_index, light_column, names_other_axes};
 use super::literal;
-use super::points::{Listed, Starts};
+use super::starts::{Fault, Listed, Starts, shown};
 
 /// Keys under which an object holds its one position.
 const POSITION: [&str; 6] = ["at", "position", "pos", "point", "xy", "coordinates"];
@@ -18,11 +17,24 @@ const POINTS: [&str; 8] =
 type Fields<'a> = [(Cow<'a, str>, Node<'a>)];
 
 /// Reads the outermost values: one start if each line is a point, and otherwise one for each line.
-pub(super) fn read(groups: &[Vec<Node>], starts: &mut Starts) -> Result<(), Fault> {
+pub(super) fn read(document: Document, starts: &mut Starts) -> Result<(), Fault> {
+    let Document { groups, names } = document;
+    let values: Vec<&Node> = groups.iter().flatten().collect();
+    let line = values.first().map_or(1, |node| node.line);
+    // `x = [0, 1]` and `y = [5, 7]` are columns. Among other named pairs, they are points too.
+    if let Ok(Some(columns)) = Columns::named(line, &names)
+        && is_point(values[columns.x])
+        && (0..values.len()).all(|i| !columns.ignores(i) || point(values[i]).is_err())
+    {
+        let names = names.into_iter().map(Cow::from);
+        let fields: Vec<_> = names.zip(groups.into_iter().flatten()).collect();
+        return by_column(line, columns, &fields, starts);
+    }
+    warn_if_columns(&names, &values, starts);
     if groups.iter().all(|group| matches!(&group[..], [only] if is_point(only))) {
         return add(groups.iter().flatten(), 1, starts);
     }
-    for group in groups {
+    for group in &groups {
         if group.iter().any(is_point) {
             add(group.iter(), 1, starts)?;
         } else {
@@ -30,6 +42,49 @@ pub(super) fn read(groups: &[Vec<Node>], starts: &mut Starts) -> Result<(), Faul
         }
     }
     Ok(())
+}
+
+/// Warns if values that are about to be read as points have the names of coordinates.
+fn warn_if_columns(names: &[&str], values: &[&Node], starts: &mut Starts) {
+    let is_label = |name: &&str| {
+        name.chars().count() < 2 && !name.contains(char::is_lowercase)
+            || name.ends_with(|c: char| c.is_ascii_digit())
+    };
+    // Two lists of two numbers are as likely to be two columns as two points.
+    let could_be_columns = names.len() == 2 && !names.iter().all(is_label);
+    for (name, value) in names.iter().zip(values) {
+        let is_pair = is_point(value) && matches!(value.value, Value::List(_));
+        let why = if is_pair && (could_be_columns || is_axis(name)) {
+            "is read as one point; if it lists one coordinate of each point, keep just two lists \
+             called x and y"
+        } else if names_other_axes(name) {
+            "speaks of other coordinates, but each point is read as x and then y"
+        } else {
+            continue;
+        };
+        return starts.warn(value.line, name, why);
+    }
+}
+
+/// Warns of the fields that are not read although they hold points.
+fn warn_of_unread(fields: &Fields, is_read: impl Fn(usize) -> bool, starts: &mut Starts) {
+    for (i, (key, node)) in fields.iter().enumerate() {
+        if !is_read(i) && !is_index(key) && (point(node).is_ok() || lists_points(node)) {
+            starts.warn(
+                node.line,
+                key,
+                "is left out; if it holds robots, list them with the others",
+            );
+        }
+    }
+}
+
+fn lists_points(node: &Node) -> bool {
+    match &node.value {
+        Value::Atom(_) => false,
+        Value::List(items) => items.iter().any(|item| point(item).is_ok()),
+        Value::Object(fields) => fields.iter().any(|(_, item)| point(item).is_ok()),
+    }
 }
 
 /// Adds the nodes as one start. `line` is where to complain if there is none.
@@ -84,6 +139,8 @@ fn is_point(node: &Node) -> bool {
             [first, ..] => atom(first).is_some_and(|first| !first.contains(',')),
             [] => false,
         },
+        // A document may have a position of its own, such as an origin, beside its robots.
+        Value::Object(fields) if field(fields, &POINTS).is_some_and(lists_points) => false,
         Value::Object(fields) => match axes(node.line, fields) {
             Ok(Some(columns)) => atom(&fields[columns.x].1).is_some(),
             Ok(None) => field(fields, &POSITION).is_some_and(is_point),
@@ -143,10 +200,10 @@ fn collection(node: &Node, starts: &mut Starts) -> Result<(), Fault> {
         Value::Atom(words) if literal::has_several(words) => {
             literal::read(node.line, words, starts)
         }
-        Value::Atom(word) => Err(Fault::at(
-            node.line,
-            format!("{} is not a list of points; remove it, or put # before it", shown(word)),
-        )),
+        Value::Atom(word) => {
+            let why = "is not a list of points; put points in brackets, and # before a note";
+            Err(Fault::quoting(node.line, word, why))
+        }
         Value::Object(fields) => object(node.line, fields, starts),
         Value::List(items) => {
             if let Some((Node { value: Value::List(names), line }, rows)) = items.split_first()
@@ -173,12 +230,15 @@ fn members(line: usize, items: &[&Node], starts: &mut Starts) -> Result<(), Faul
 
 fn object(line: usize, fields: &Fields, starts: &mut Starts) -> Result<(), Fault> {
     if let (Some(Value::List(names)), Some(Value::List(rows))) = (
-        field(fields, &["columns"]).map(|node| &node.value),
+        field(fields, &["columns", "header"]).map(|node| &node.value),
         field(fields, &["data"]).map(|node| &node.value),
     ) {
-        return rows_under(line, Columns::among(line, &texts(names)?)?, names.len(), rows, starts);
+        let names = texts(names)?;
+        let columns = Columns::among(line, &names)?;
+        columns.warn_if_guessed(line, &names, starts);
+        return rows_under(line, columns, names.len(), rows, starts);
     }
-    if let Some(columns) = axes(line, fields)? {
+    if let Some(columns) = axes(line, fields)?.filter(|c| atom(&fields[c.x].1).is_none()) {
         let both_are_points = fields.iter().all(|(_, node)| is_point(node));
         match (&*fields[0].0, &fields[0].1.value) {
             ("0", Value::Object(inner)) if both_are_points && keys(inner) == ["0", "1"] => {
@@ -196,9 +256,14 @@ fn object(line: usize, fields: &Fields, starts: &mut Starts) -> Result<(), Fault
             let why = format!("both {} and {} could be the points; keep one", shown(a), shown(b));
             Err(Fault::at(line, why))
         }
-        (Some((_, node)), None) if !is_point(node) => collection(node, starts),
+        (Some((key, node)), None) if !is_point(node) => {
+            warn_of_unread(fields, |i| fields[i].0 == *key, starts);
+            collection(node, starts)
+        }
         _ if fields.iter().all(|(_, node)| atom(node).is_none()) => {
-            members(line, &fields.iter().map(|(_, node)| node).collect::<Vec<_>>(), starts)
+            let values: Vec<&Node> = fields.iter().map(|(_, node)| node).collect();
+            warn_if_columns(&keys(fields), &values, starts);
+            members(line, &values, starts)
         }
         _ => Err(Fault::at(line, "this object has no `x` and `y`, and no list called `points`")),
     }
@@ -236,6 +301,8 @@ fn by_column(
         let why = format!("{x} and {name} differ in length; give each one value for every point");
         return Err(Fault::at(fields[other].1.line, why));
     }
+    columns.warn_if_guessed(line, &keys(fields), starts);
+    warn_of_unread(fields, |i| !columns.ignores(i), starts);
     let xs = &fields[columns.x].1.value;
     let cell = |i: usize, column: usize| match (xs, &fields[column].1.value) {
         (Value::Object(xs), Value::Object(cells)) => {

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::{NamedTempFile, TempPath};
 
-use crate::Error;
+use crate::error::Error;
 
 /// Every writer embeds this near the top of its file. Only such a file may be replaced.
 pub(crate) const MARK: &str = "written by swarmcheck";

@@ -7,10 +7,15 @@ use std::path::Path;
 use bytesize::ByteSize;
 use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::Error;
+use crate::error::Error;
 
 /// The file's text with `\n` line ends. A file of more than `max_bytes` is refused.
 pub(crate) fn read_text(path: &Path, max_bytes: u64) -> Result<String, Error> {
+    read_file(path, max_bytes).map(|(_, text)| text)
+}
+
+/// The file's bytes, and the text that they encode.
+pub(super) fn read_file(path: &Path, max_bytes: u64) -> Result<(Vec<u8>, String), Error> {
     let refuse = |why: String| Error::new(format!("cannot read {}: {why}", path.display()));
     let failed = |error: std::io::Error| match error.kind() {
         ErrorKind::NotFound => refuse("no such file".into()),
@@ -32,12 +37,19 @@ pub(crate) fn read_text(path: &Path, max_bytes: u64) -> Result<String, Error> {
     if bytes.len() as u64 > max_bytes {
         return Err(too_large());
     }
-    decode(&bytes).map_err(|error| refuse(error.to_string()))
+    let text = decode(&bytes).map_err(|error| refuse(error.to_string()))?;
+    Ok((bytes, text))
+}
+
+/// Whether the bytes are not Unicode, so that [`decode`] has to guess their code page.
+pub(super) fn is_legacy(bytes: &[u8]) -> bool {
+    Unicode::marked(bytes).or(Unicode::unmarked(bytes)).is_none() && str::from_utf8(bytes).is_err()
 }
 
 /// The text that `bytes` encode, without a byte-order mark and with `\n` line ends.
 pub(crate) fn decode(bytes: &[u8]) -> Result<String, Error> {
-    let binary = || Error::new("it is not a text file; save it as plain text, CSV or JSON");
+    let binary =
+        || Error::new("it is not a text file; save it as plain text, CSV or JSON, in UTF-8");
     if [b"PK\x03\x04".as_slice(), b"\xD0\xCF\x11\xE0"].iter().any(|magic| bytes.starts_with(magic))
     {
         return Err(Error::new("it is a workbook or an archive, not text; save it as CSV"));

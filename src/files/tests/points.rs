@@ -3,7 +3,7 @@ use proptest::test_runner::RngSeed;
 
 use crate::files::{Listed, MAX_ROBOTS, parse_points, read_points, read_starts};
 
-fn written(points: &[Listed]) -> String {
+pub(super) fn written(points: &[Listed]) -> String {
     let word = |point: &Listed| {
         let light = point.light.as_ref().map(|light| format!(":{light}")).unwrap_or_default();
         format!("{},{}{light}", point.at.x, point.at.y)
@@ -13,7 +13,7 @@ fn written(points: &[Listed]) -> String {
 
 fn all_read_as(expected: &str, texts: &[&str]) {
     let wrong: Vec<_> = (texts.iter())
-        .map(|text| (text, parse_points(text).map(|points| written(&points))))
+        .map(|text| (text, read_points(text, drop).map(|points| written(&points))))
         .filter(|(_, read)| read.as_deref() != Ok(expected))
         .collect();
     assert!(wrong.is_empty(), "{wrong:#?}");
@@ -98,9 +98,25 @@ const LISTS: &[&str] = &[
     r#"{"name":"three","tags":[],"points":[[0,0],[1,1.5],[-2,0.1]]}"#,
 ];
 
+const OTHERS: &[&str] = &[
+    ">> P\n\nP =\n\n     0     0\n     1   1.5\n    -2   0.1\n",
+    "ans =\n\n   1.0e+03 *\n\n   0   0\n   0.0010   0.0015\n  -0.0020   0.0001\n",
+    "P = [0 0\n     1 1.5\n    -2 0.1\n];",
+    "x = [0, 1, -2]\ny = [0, 1.5, 0.1]",
+    "ys = np.array([0, 1.5, 0.1]); xs = np.array([0, 1, -2])",
+    "MULTIPOINT ((0 0), (1 1.5), (-2 0.1))",
+    "MultiPoint(0 0, 1 1.5, -2 0.1)",
+    "POINT (0 0)\nPOINT (1 1.5)\nPOINT(-2 0.1)",
+    "GEOMETRYCOLLECTION (POINT (0 0), POINT (1 1.5), POINT (-2 0.1))",
+    "NAME : t\nDIMENSION : 3\nNODE_COORD_SECTION\n1 0 0\n2 1 1.5\n3 -2 1e-1\nDEMAND_SECTION\n1 5\nEOF",
+    "\\coordinate (A) at (0,0);\n\\coordinate[label=left:$b$] (B) at (1cm, 1.5cm); % (7,7)\n\\path (-2,.1) coordinate (C);\n\\draw (A) -- (B);\n\\fill (A) circle (2pt);",
+    "\\begin{tikzpicture}[scale=2]\n\\fill (0,0) circle (2pt) (1,1.5) circle (2pt);\n\\draw[fill] (-2,{1/10}) circle [radius=1];\n\\end{tikzpicture}",
+    "\\node[robot] (a) at (0,0) {};\n\\node at (1,1.5) {$r_1$};\n\\draw (-2,0.1) node {c};",
+];
+
 #[test]
 fn every_form_gives_the_same_points() {
-    all_read_as(THREE, &[LITERALS, TABLES, LISTS].concat());
+    all_read_as(THREE, &[LITERALS, TABLES, LISTS, OTHERS].concat());
 }
 
 #[test]
@@ -148,7 +164,7 @@ fn faults_name_their_line_and_cause() {
         ("0,5 1,5\n2,5 3,5", "line 2: a second list"),
         ("0 1,5\n2 3", "line 1: `1,5` could be a point or"),
         ("0,0,0\n1,2,3\n2,5,1", "line 1: `0,0,0` has more columns"),
-        ("x,0,1\ny,2,3", "line 1: `x,0,1` has more columns"),
+        ("x,0,1\ny,2,3", "line 1: `x,0,1` looks like one coordinate"),
         ("off,0,1\nleader,2,3", "line 1: `off,0,1` has more columns"),
         ("x,y\n0,0\n1,5,2", "line 3: `1,5,2` does not fit the header"),
         ("x,y,light\n1,5,2", "line 2: `2` is not the name of a light"),
@@ -214,12 +230,12 @@ fn an_argument_is_a_file_or_a_literal() {
     let dir = tempfile::tempdir().unwrap();
     let path = dir.path().join("start.csv");
     std::fs::write(&path, "x,y\n0,0\n1,one\n").unwrap();
-    let error = read_points(path.to_str().unwrap()).unwrap_err().to_string();
+    let error = read_points(path.to_str().unwrap(), drop).unwrap_err().to_string();
     assert!(error.contains("start.csv, line 3: `one` is not a number"), "{error}");
     for missing in ["start.csv", "data/start", "3,4.txt", "my start (2).csv", "./1"] {
-        assert!(read_points(missing).unwrap_err().to_string().ends_with("no such file"));
+        assert!(read_points(missing, drop).unwrap_err().to_string().ends_with("no such file"));
     }
-    assert_eq!(written(&read_points("-1/2,3 1.e1,0").unwrap()), "-1/2,3 10,0");
+    assert_eq!(written(&read_points("-1/2,3 1.e1,0", drop).unwrap()), "-1/2,3 10,0");
 }
 
 #[test]
@@ -228,9 +244,9 @@ fn a_file_holds_one_start_or_many() {
     let path = dir.path().join("starts");
     let starts = |text: &str| {
         std::fs::write(&path, text).unwrap();
-        read_starts(&path).unwrap().iter().map(|start| written(start)).collect::<Vec<_>>()
+        read_starts(&path, drop).unwrap().iter().map(|start| written(start)).collect::<Vec<_>>()
     };
-    for text in [LITERALS, TABLES, LISTS].concat() {
+    for text in [LITERALS, TABLES, LISTS, OTHERS].concat() {
         assert_eq!(starts(text), [THREE]);
     }
     for text in [
@@ -254,7 +270,7 @@ proptest! {
 
     #[test]
     fn a_damaged_file_gives_points_or_a_one_line_message(
-        text in prop::sample::select([LITERALS, TABLES, LISTS].concat()),
+        text in prop::sample::select([LITERALS, TABLES, LISTS, OTHERS].concat()),
         edits in prop::collection::vec((any::<prop::sample::Index>(), 0..4usize, "[\\]\\[(){}\"',;:=#\\\\\n\t é0xy-]?"), 1..4),
     ) {
         let mut text: Vec<char> = text.chars().collect();
