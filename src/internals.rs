@@ -2,15 +2,66 @@
 //! may change in any release.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
-use crate::exact::Frame;
-pub use crate::explore::probe::{State, Successors};
-use crate::lang::{Sight, Swarm};
-use crate::world::Reduction;
-use crate::{Error, Light, Model, Options, Point, Rat, Start, View, check};
+use crate::error::Error;
+use crate::exact::{Frame, Point, Rat};
+use crate::explore::{Swarms, broken_assumption_error, check, selected_claims};
+use crate::lang::{Light, Model, Sight, Swarm, View};
+use crate::search::{Search, Store, expand_one};
+use crate::world::{Options, Reduction, Robot, Start, Watch, World};
 
 /// Positions and lights.
 pub type Configuration = (Vec<Point>, Vec<Light>);
+
+/// One number per robot.
+pub type State = smallvec::SmallVec<[u32; 6]>;
+
+/// The successor function of a search, for another engine to run.
+pub struct Successors {
+    system: Swarms,
+    /// The robots' states, which a first search has numbered.
+    store: Arc<Store<Robot>>,
+    starts: usize,
+}
+
+impl Successors {
+    /// Runs the search once.
+    pub fn new(model: &Model, start: &Start, options: &Options) -> Result<Successors, Error> {
+        let world = World::new(model, start, options, &Watch::new(&options.limits))?;
+        let world = world.map_err(|name| broken_assumption_error(model, name))?;
+        let mut search = Swarms::new(world, selected_claims(model, options)?.iter())
+            .search(options.limits.max_states);
+        search.run(&mut ());
+        let Search { system, store, starts, .. } = search;
+        Ok(Successors { system, store: Arc::new(store), starts })
+    }
+
+    /// The same function with nothing cached.
+    #[must_use]
+    pub fn fresh(&self) -> Successors {
+        let claims =
+            self.system.obligations.iter().filter(|one| one.subject == 0).map(|one| &one.claim);
+        Successors {
+            system: Swarms::new(self.system.world.clone(), claims),
+            store: self.store.clone(),
+            ..*self
+        }
+    }
+
+    /// The initial states.
+    pub fn starts(&self) -> Vec<State> {
+        (0..self.starts as u32).map(|state| self.store.words(state).into()).collect()
+    }
+
+    /// Evaluates the claims on `state` and appends its successors.
+    pub fn push_successors(&self, state: &State, next: &mut Vec<State>) {
+        _ = expand_one(&self.system, &self.store, state, &mut Default::default(), &mut |words| {
+            next.push(words.into());
+            Ok(())
+        });
+    }
+}
 
 /// The same options with every choice of frames as a start of its own.
 pub fn with_eager_frames(options: Options) -> Options {

@@ -23,6 +23,7 @@ mod hash;
 pub mod internals;
 mod lang;
 mod render;
+mod search;
 mod simulate;
 mod stop;
 mod sweep;

@@ -1,16 +1,17 @@
 //! Random fair executions on the plain semantics, with random frames and mid-move positions.
 //!
-//! This shares nothing with the search, so it also serves as a check on it.
+//! This takes none of its steps from the search, so it also serves as a check on it.
 
 use rand::seq::{IndexedRandom, SliceRandom};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use crate::explore::{broken_assumption_error, selected_claims};
-use crate::lang::{Claim, ClaimKind, Fault, MAX_MOVES, RULE_DEFINED};
+use crate::error::Error;
+use crate::exact::Rat;
+use crate::explore::{Property, Verdict, broken_assumption_error, selected_claims};
+use crate::lang::{Claim, ClaimKind, Fault, MAX_MOVES, Model, RULE_DEFINED};
 use crate::trace::{Action, Event, Kind, Loop, Machine, Placed, Record, confirm, shrink};
-use crate::world::{Limit, Untried, Watch, frame_table, holds_at_start};
-use crate::{Error, Model, Options, Property, Rat, Start, Trace, Verdict};
+use crate::world::{Limit, Options, Start, Untried, Watch, World};
 
 /// The largest denominator of one advance, as a share of the way left.
 const MAX_DENOMINATOR: u32 = 12;
@@ -41,19 +42,15 @@ pub(crate) fn simulate(
     options: &Options,
     plan: Plan,
 ) -> Result<Simulation, Error> {
-    let pattern = start.validate(model)?;
-    let claims = selected_claims(model, options)?;
-    let frames = frame_table(model.agreement, &options.units)?;
-    let watch = Watch::new(&options.limits);
+    let (claims, watch) = (selected_claims(model, options)?, Watch::new(&options.limits));
     let _guard = watch.enter();
-    let lightings = match start.admitted(model, &pattern, options) {
-        Err(_) if watch.reached().is_some() => Vec::new(),
-        admitted => admitted?.map_err(|name| broken_assumption_error(model, name))?,
-    };
+    let world = World::new(model, start, options, &watch)?
+        .map_err(|name| broken_assumption_error(model, name))?;
+    let World { pattern, frames, lightings, .. } = &world;
     let mut runner = Runner {
         options,
         watch: &watch,
-        frames: &frames,
+        frames,
         rng: ChaCha8Rng::seed_from_u64(plan.seed),
         claims: claims
             .iter()
@@ -75,25 +72,19 @@ pub(crate) fn simulate(
         && (runner.violations.is_empty() || options.keep_going)
     {
         let lights = &lightings[runner.rng.random_range(0..lightings.len())];
-        let place = |(robot, light): (&crate::files::Listed, &crate::Light)| Placed {
+        let place = |(robot, light): (&crate::files::Listed, &crate::lang::Light)| Placed {
             at: robot.at.clone(),
             light: model.light_name(*light).to_owned(),
             frame: frames[runner.rng.random_range(0..frames.len())].clone(),
         };
         let robots = start.robots.iter().zip(lights).map(place).collect();
-        let mut record = Record::new(model, options, &pattern, robots, "", Kind::Invariant);
+        let mut record = Record::new(model, options, pattern, robots, "", Kind::Invariant);
         let machine = Machine::new(model, &record).map_err(Error::new)?;
         for Watched { claim, arose, .. } in
             runner.claims.iter_mut().filter(|w| w.claim.kind == ClaimKind::Eventually)
         {
             for subject in claim.subjects(machine.bodies.len()) {
-                let given = |condition| {
-                    holds_at_start(model, &pattern, &start.positions(), lights, condition, subject)
-                };
-                match claim.hypothesis.as_ref().map_or(Ok(true), given) {
-                    Err(_) if watch.reached().is_some() => {}
-                    applies => *arose |= applies?,
-                }
+                *arose |= world.is_given(claim, subject, lights)?;
             }
         }
         simulation.unfinished += usize::from(!runner.run(machine, &mut record));
@@ -279,9 +270,7 @@ impl Runner<'_> {
         let Ok(failure) = confirm(model, &record) else { return false };
         let should_stop = || !self.options.shrink || self.watch.check().is_err();
         let (record, failure) = shrink(model, record, failure, self.frames, &should_stop);
-        let trace = Some(Trace(Box::new(record)));
-        self.violations
-            .push(Property { trace, ..Property::new(property, Verdict::Violated, Some(failure)) });
+        self.violations.push(Property::violated(record, failure));
         true
     }
 

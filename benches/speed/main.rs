@@ -143,7 +143,7 @@ fn engine() -> Outcome {
     let (ours, report) = on_one_thread(|| {
         best_of(3, || Ok(check(&model, &start, &options)?)).map_err(|e| e.to_string())
     })??;
-    let successors = Successors::new(model, &start, options)?;
+    let successors = Successors::new(&model, &start, &options)?;
     let (theirs, states) = best_of(3, || {
         Ok(SameGraph(successors.fresh()).checker().spawn_bfs().join().unique_state_count())
     })?;

@@ -8,10 +8,13 @@ use clap::Args;
 use super::counterexamples::GraphFile;
 use super::options::{RunArgs, StartArgs, ThreadArgs, load_model};
 use super::{Status, console, counterexamples};
+use crate::error::Error;
+use crate::explore::{Property, Report, Verdict, check};
 use crate::files::ensure_folder;
+use crate::lang::Model;
 use crate::render::{coverage_text, coverage_value, summary};
 use crate::trace::{FORMAT, write_document};
-use crate::{Error, Model, Options, Property, Report, Verdict, check};
+use crate::world::Options;
 
 /// Check a model's claims on every execution from one start
 #[derive(Args)]

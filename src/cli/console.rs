@@ -2,7 +2,7 @@
 
 use std::io::{ErrorKind, Write};
 
-use crate::Error;
+use crate::error::Error;
 use crate::stop::{interrupt, is_interrupted};
 
 /// Prints a result. A reader that has gone away is no error, and the exit status stays the verdict's.

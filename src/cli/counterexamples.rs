@@ -3,10 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use super::console;
+use crate::error::Error;
+use crate::explore::{Property, Report};
 use crate::files::write_files;
+use crate::lang::Model;
 use crate::render::{Format, render, state_graph, trace_text};
-use crate::trace::tell;
-use crate::{Error, Model, Property, Report, Trace};
+use crate::trace::{Trace, tell};
 
 const PICTURES: [Format; 3] = [Format::Dot, Format::Svg, Format::Html];
 

@@ -7,7 +7,7 @@ use clap::Args;
 use super::family::FamilyArgs;
 use super::options::{RunArgs, ThreadArgs, load_model};
 use super::{Status, console};
-use crate::Error;
+use crate::error::Error;
 use crate::sweep::{self, Comparison, Plan, Runner};
 use crate::trace::write_document;
 

@@ -6,11 +6,12 @@ use clap::Args;
 
 use super::console;
 use super::options::read_pattern;
+use crate::error::Error;
 use crate::explore::selected_claims;
 use crate::files::{MAX_ROBOTS, nearly_collinear, read_starts};
+use crate::lang::Model;
 use crate::sweep::{Family, Grid, Random, Twins};
-use crate::world::frame_table;
-use crate::{Error, Model, Options, Pattern, Start};
+use crate::world::{Options, Pattern, Start, frame_table};
 
 #[derive(Args)]
 pub(super) struct FamilyArgs {

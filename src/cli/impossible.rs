@@ -8,6 +8,9 @@ use clap::{ArgGroup, Args, Subcommand};
 
 use super::options::{load_model, parse_time, read_pattern};
 use super::{Status, console, counterexamples};
+use crate::error::Error;
+use crate::exact::Point;
+use crate::explore::{Property, Verdict};
 use crate::files::{Listed, MAX_ROBOTS, ensure_folder, nearly_collinear, read_points, write_files};
 use crate::render::{certificate_picture, certificate_text, count};
 use crate::stop::{interrupt, is_interrupted};
@@ -15,7 +18,8 @@ use crate::theorems::{
     Certificate, MAX_K, Outcome, Run, TOO_MANY_CASES, Wanted, against_oblivious, against_symmetric,
     analyse, find_impostors, paper_family, paper_pattern, smallest, verify,
 };
-use crate::{Error, Pattern, Point, Property, Trace, Verdict};
+use crate::trace::Trace;
+use crate::world::Pattern;
 
 /// Find the evidence that no algorithm can succeed, as a certificate for `replay`
 #[derive(Args)]

@@ -3,7 +3,7 @@
 use clap::{Args, CommandFactory};
 
 use super::{Cli, Status, console};
-use crate::Error;
+use crate::error::Error;
 
 /// Print a completion script for a shell
 #[derive(Args)]

@@ -8,8 +8,9 @@ use clap::{Args, Parser};
 use super::options::{RunArgs, ThreadArgs, read_pattern};
 use super::sweep::ReportArgs;
 use super::{Status, console};
+use crate::error::Error;
 use crate::sweep::{Runner, ShardFile, Sweep, merge, to_redo};
-use crate::{Error, Options};
+use crate::world::Options;
 
 /// Join the shards of one sweep
 #[derive(Args)]

@@ -22,7 +22,8 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use crate::{Error, Verdict};
+use crate::error::Error;
+use crate::explore::Verdict;
 
 /// An exact model checker for swarms of Look-Compute-Move robots in the plane.
 #[derive(Parser)]

@@ -3,7 +3,7 @@
 use clap::Args;
 
 use super::{Status, console};
-use crate::Error;
+use crate::error::Error;
 use crate::lang::built_in_models;
 
 /// List the built-in models, or print one to start from

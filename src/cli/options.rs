@@ -6,9 +6,11 @@ use std::time::Duration;
 use clap::{Args, ValueEnum};
 
 use super::console;
+use crate::error::Error;
+use crate::exact::Rat;
 use crate::files::{nearly_collinear, read_points};
-use crate::world::Reduction;
-use crate::{Error, Limits, Model, Options, Pattern, Rat, Scheduler, Start, StartingLights};
+use crate::lang::Model;
+use crate::world::{Limits, Options, Pattern, Reduction, Scheduler, Start, StartingLights};
 
 /// Loads a model and passes on its warnings.
 pub(super) fn load_model(path_or_name: &str) -> Result<Model, Error> {

@@ -7,11 +7,11 @@ use clap::{Args, ValueEnum};
 use super::options::load_model;
 use super::replay::{model_of, read_evidence};
 use super::{Status, console};
+use crate::error::Error;
 use crate::files::write_file;
 use crate::render::{Format, render, render_certificate};
 use crate::theorems::{Certificate, verify};
-use crate::trace::{Rejection, tell};
-use crate::{Error, Trace};
+use crate::trace::{Rejection, Trace, tell};
 
 /// Show a trace or a certificate as text, a graph, a picture or a page
 #[derive(Args)]

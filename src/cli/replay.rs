@@ -6,12 +6,13 @@ use clap::Args;
 
 use super::options::load_model;
 use super::{Status, console};
+use crate::error::Error;
 use crate::files::read_text;
+use crate::lang::Model;
 use crate::render::count;
 use crate::theorems::{Certificate, Run, verify};
-use crate::trace::{FORMAT, Machine, write_document};
+use crate::trace::{FORMAT, Machine, Trace, replay, write_document};
 use crate::world::broken_assumption;
-use crate::{Error, Model, Trace, replay};
 
 const MAX_TRACE_BYTES: u64 = 32 << 20;
 

@@ -6,11 +6,12 @@ use clap::Args;
 
 use super::options::{RunArgs, StartArgs, load_model};
 use super::{Status, console, counterexamples};
+use crate::error::Error;
+use crate::explore::{Property, Verdict};
 use crate::files::ensure_folder;
 use crate::render::{claims_table, count};
 use crate::simulate::{Plan, simulate};
 use crate::trace::{FORMAT, write_document};
-use crate::{Error, Property, Verdict};
 
 /// Try random fair executions; this can refute a claim but never prove it
 #[derive(Args)]

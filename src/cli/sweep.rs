@@ -8,13 +8,15 @@ use clap::Args;
 use super::family::FamilyArgs;
 use super::options::{RunArgs, ThreadArgs, load_model};
 use super::{Status, console, counterexamples};
+use crate::error::Error;
+use crate::explore::Verdict;
 use crate::files::ensure_folder;
 use crate::render::count;
 use crate::sweep::{
     self, Outdated, Passed, Plan, Progress, Runner, Shard, ShardFile, Submission, Summary, Tasks,
 };
 use crate::trace::{FORMAT, write_document};
-use crate::{Error, Options, Verdict};
+use crate::world::Options;
 
 /// Check a model's claims from every start of a family
 #[derive(Args)]

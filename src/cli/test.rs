@@ -7,11 +7,12 @@ use rayon::prelude::*;
 
 use super::options::{RunArgs, StartArgs, ThreadArgs, load_model};
 use super::{Status, console};
-use crate::explore::check_if_assumed;
-use crate::lang::{Expectation, built_in_models};
+use crate::error::Error;
+use crate::explore::{Report, Verdict, check_if_assumed};
+use crate::lang::{Expectation, Model, built_in_models};
 use crate::render::count;
 use crate::stop::is_interrupted;
-use crate::{Error, Model, Options, Report, Start, Verdict};
+use crate::world::{Options, Start};
 
 /// Run the `expect` lines of models
 #[derive(Args)]

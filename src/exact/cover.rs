@@ -9,7 +9,8 @@ use std::cell::RefCell;
 use smallvec::SmallVec;
 
 use super::line::Line;
-use super::poly::{Poly, Signs};
+use super::poly::Poly;
+use super::signs::Signs;
 use super::{Rat, Region};
 use crate::stop;
 
@@ -116,13 +117,13 @@ pub(super) fn test_line(line: &Line, signs: Signs) -> bool {
     let possible = line
         .sign_throughout()
         .unwrap_or_else(|| RUN.with_borrow(|run| line.signs_on(&run.region.intervals[line.mover])));
-    signs.has(possible) || (!signs.complement().has(possible) && test(&line.to_poly(), signs))
+    signs.has(possible) || (!signs.complement().has(possible) && test(&Poly::of_line(line), signs))
 }
 
 /// The value of `numerator / denominator` at some point of the region.
 pub(super) fn some_value(numerator: &Poly, denominator: &Poly) -> Option<Rat> {
     let point = RUN.with_borrow(|run| run.region.witness())?;
-    super::Number::checked_div(&numerator.value_at(&point), &denominator.value_at(&point))
+    Rat::checked_div(&numerator.value_at(&point), &denominator.value_at(&point))
 }
 
 /// The value of `numerator / denominator`, if it is proved the same throughout the region.

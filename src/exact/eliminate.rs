@@ -4,7 +4,10 @@
 //! its coefficients. A condition that is not linear in it is dropped, which only makes the
 //! projection larger. So `Empty` is a proof, and `Found` is checked against the region itself.
 
-use super::poly::{Poly, Signs};
+use smallvec::SmallVec;
+
+use super::poly::Poly;
+use super::signs::Signs;
 use super::solve::{Piece, solve};
 use super::univariate::Univariate;
 use super::{Bound, Interval, Rat, Region};
@@ -15,17 +18,47 @@ const BUDGET: usize = 600;
 const MAX_CONDITIONS: usize = 60;
 const MAX_HALVINGS: usize = 6;
 
-pub(super) enum Search {
+enum Answer {
     Found(Vec<Rat>),
     Empty,
     Unsure,
 }
 
-pub(super) fn search(region: &Region) -> Search {
-    Solver { budget: BUDGET }.search(region, 0)
+impl Region {
+    /// A rational point of the region, with simple coordinates, if one can be found.
+    pub fn witness(&self) -> Option<Vec<Rat>> {
+        match (Solver { budget: BUDGET }).search(self, 0) {
+            Answer::Found(point) => Some(point),
+            Answer::Empty | Answer::Unsure => None,
+        }
+    }
+
+    /// For each mover, a bound that no point of the region is below. It is the exact infimum
+    /// unless that is irrational or the conditions are too curved to eliminate.
+    pub fn earliest(&self) -> SmallVec<[Bound; 1]> {
+        (0..self.intervals.len()).map(|mover| infimum(self, mover)).collect()
+    }
+
+    /// The common part; `None` only if it is proved empty.
+    pub fn intersect(&self, other: &Region) -> Option<Region> {
+        let mut both = self.clone();
+        for (mover, Interval { low, high }) in other.intervals.iter().enumerate() {
+            both = both.beyond(mover, low.clone())?.up_to(mover, high.clone())?;
+        }
+        for (poly, signs) in &other.conditions {
+            both = both.require(poly, *signs)?;
+        }
+        both.unless_empty()
+    }
+
+    pub(super) fn unless_empty(self) -> Option<Region> {
+        let empty = !self.is_box_with_holes()
+            && matches!(Solver { budget: BUDGET }.search(&self, 0), Answer::Empty);
+        (!empty).then_some(self)
+    }
 }
 
-pub(super) fn infimum(region: &Region, mover: usize) -> Bound {
+fn infimum(region: &Region, mover: usize) -> Bound {
     let own = region.intervals[mover].low.clone();
     if region.is_box_with_holes() {
         return own;
@@ -45,10 +78,10 @@ impl Solver {
         self.budget > 0
     }
 
-    fn search(&mut self, region: &Region, halvings: usize) -> Search {
+    fn search(&mut self, region: &Region, halvings: usize) -> Answer {
         let simplest: Vec<Rat> = region.intervals.iter().map(Interval::simplest).collect();
         if region.contains(&simplest) {
-            return Search::Found(simplest);
+            return Answer::Found(simplest);
         }
         // A condition `≠ 0` removes next to nothing, so it is looked at only if it is hit.
         let is_thin =
@@ -56,43 +89,43 @@ impl Solver {
         let mut relaxed = region.clone();
         relaxed.conditions.retain(|condition| !is_thin(condition));
         let halves = match self.assign(&relaxed) {
-            Search::Empty => return Search::Empty,
-            Search::Found(point) => {
+            Answer::Empty => return Answer::Empty,
+            Answer::Found(point) => {
                 let mut thin = region.conditions.iter().filter(|condition| is_thin(condition));
                 let Some((hit, _)) = thin.find(|(poly, _)| poly.value_at(&point) == Rat::ZERO)
                 else {
-                    return Search::Found(point);
+                    return Answer::Found(point);
                 };
                 let sides = [Signs::POSITIVE, Signs::NEGATIVE];
                 (sides.map(|side| region.clone().require(hit, side)), halvings)
             }
-            Search::Unsure => match halve(region) {
+            Answer::Unsure => match halve(region) {
                 Some(halves) if halvings < MAX_HALVINGS => (halves, halvings + 1),
-                _ => return Search::Unsure,
+                _ => return Answer::Unsure,
             },
         };
-        let mut answer = Search::Empty;
+        let mut answer = Answer::Empty;
         for half in halves.0.iter().flatten() {
             if !self.spend() {
-                return Search::Unsure;
+                return Answer::Unsure;
             }
             match self.search(half, halves.1) {
-                Search::Found(point) => return Search::Found(point),
-                Search::Unsure => answer = Search::Unsure,
-                Search::Empty => {}
+                Answer::Found(point) => return Answer::Found(point),
+                Answer::Unsure => answer = Answer::Unsure,
+                Answer::Empty => {}
             }
         }
         answer
     }
 
     /// Chooses the variables one by one, each from the projection of what is left.
-    fn assign(&mut self, region: &Region) -> Search {
+    fn assign(&mut self, region: &Region) -> Answer {
         let Some(&variable) = variables(region).first() else {
-            return Search::Found(region.intervals.iter().map(Interval::simplest).collect());
+            return Answer::Found(region.intervals.iter().map(Interval::simplest).collect());
         };
         let pieces = self.project(region, variable);
         if pieces.is_empty() {
-            return Search::Empty;
+            return Answer::Empty;
         }
         let mut candidates = Vec::new();
         for piece in pieces {
@@ -104,12 +137,12 @@ impl Solver {
         candidates.dedup();
         for slice in candidates.iter().filter_map(|t| region.pin(variable, t)) {
             match self.assign(&slice) {
-                Search::Found(point) => return Search::Found(point),
+                Answer::Found(point) => return Answer::Found(point),
                 _ if !self.spend() => break,
                 _ => {}
             }
         }
-        Search::Unsure
+        Answer::Unsure
     }
 
     /// A superset of the values that `keep` takes in the region.

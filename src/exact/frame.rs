@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Arithmetic, Number, Point, Rat};
+use super::{Number, Point, Rat};
 
 /// A point in one robot's own coordinates, with that robot at the origin.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -43,6 +43,11 @@ impl Frame {
     /// The length of the X vector, if it is rational.
     pub fn unit(&self) -> Option<Rat> {
         self.x.dot(&self.x).square_root()
+    }
+
+    /// The direction of the Y vector. Only a legal frame, whose unit is rational, has one.
+    pub fn up(&self) -> Point {
+        self.unit().and_then(|unit| self.y.divided(&unit)).unwrap_or_default()
     }
 
     /// The vector with the given coordinates in this frame.

@@ -6,7 +6,7 @@ use crate::stop;
 /// Whether `middle` is on the segment from `a` to `b` and is neither end: it then hides them
 /// from each other.
 pub(crate) fn strictly_between<N: Number>(a: &Point<N>, middle: &Point<N>, b: &Point<N>) -> bool {
-    N::blocks(&middle.minus(a), &b.minus(a))
+    middle.minus(a).blocks(&b.minus(a))
 }
 
 /// Whether `point` is on the closed segment from `a` to `b`.

@@ -1,6 +1,6 @@
 //! Intervals of the line, with open or closed ends.
 
-use super::{Arithmetic, Number, Rat};
+use super::Rat;
 
 /// One end of an interval. As lower bounds, smaller bounds admit more.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -1,8 +1,8 @@
 //! Numbers that are linear in one mover's progress. Nearly all symbolic numbers are, and these
 //! need no polynomials and, to be compared, no allocation.
 
-use super::poly::{Poly, Signs};
-use super::{Arithmetic, Interval, Number, Rat};
+use super::signs::Signs;
+use super::{Interval, Rat};
 
 /// `constant + slope·t`. A slope of 0 makes it a constant, which goes with any mover.
 #[derive(Clone, Debug)]
@@ -72,10 +72,5 @@ impl Line {
         let signs =
             rising.into_iter().filter(|part| part.0).fold(Signs::NONE, |all, part| all.or(part.1));
         if self.slope.sign().is_gt() { signs } else { signs.flipped() }
-    }
-
-    pub(super) fn to_poly(&self) -> Poly {
-        let variable = Poly::variable(self.mover).unwrap_or_default();
-        variable.scaled(&self.slope).plus(&Poly::constant(self.constant.clone()))
     }
 }

@@ -7,8 +7,8 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::{Number, Rat};
-use crate::Error;
+use super::Rat;
+use crate::error::Error;
 
 /// The most digits in one numerator, denominator or decimal, and the largest exponent.
 pub(crate) const MAX_DIGITS: usize = 2000;

@@ -6,6 +6,7 @@
 mod cover;
 mod eliminate;
 mod frame;
+mod gcd;
 mod geometry;
 mod interval;
 mod line;
@@ -16,6 +17,7 @@ mod poly;
 mod rat;
 mod region;
 mod roots;
+mod signs;
 mod solve;
 mod sym;
 #[cfg(test)]
@@ -27,7 +29,7 @@ pub(crate) use frame::{Frame, Local, Similarity};
 pub(crate) use geometry::{on_segment, segments_meet, similar, strictly_between};
 pub(crate) use interval::{Bound, Interval};
 pub use number::Number;
-pub(crate) use number::Sealed as Arithmetic;
+
 pub use point::Point;
 pub use rat::Rat;
 pub(crate) use region::Region;

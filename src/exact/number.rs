@@ -2,7 +2,7 @@
 
 use std::ops::{Add, Mul, Neg, Sub};
 
-use super::{Point, Rat};
+use super::Rat;
 
 /// An exact number. Code that is generic over it runs on plain rationals and on the symbolic
 /// numbers with which the checker covers every position of a moving robot.
@@ -39,7 +39,7 @@ pub trait Sealed: Sized {
     fn is_zero(&self) -> bool;
     /// Whether `near` is strictly between the origin and `far`.
     #[doc(hidden)]
-    fn blocks(near: &Point<Self>, far: &Point<Self>) -> bool;
+    fn blocks(near: [&Self; 2], far: [&Self; 2]) -> bool;
     /// The value, if it is the same wherever the movers may be.
     #[doc(hidden)]
     fn constant(&self) -> Option<Rat>;
@@ -80,3 +80,40 @@ macro_rules! by_value_operators {
     };
 }
 pub(super) use by_value_operators;
+
+/// Passes methods of a trait on to those of the same name that the type itself has.
+macro_rules! forward {
+    ($($method:ident($($name:ident: $type:ty),*) -> $result:ty;)*) => {$(
+        #[inline(always)]
+        fn $method(&self, $($name: $type),*) -> $result {
+            Rat::$method(self, $($name),*)
+        }
+    )*};
+}
+
+impl Sealed for Rat {
+    forward! {
+        plus(other: &Rat) -> Rat;
+        minus(other: &Rat) -> Rat;
+        times(other: &Rat) -> Rat;
+        negated() -> Rat;
+        is_zero() -> bool;
+        whole() -> Option<Rat>;
+        longer_than(bits: u64) -> bool;
+    }
+
+    #[inline]
+    fn blocks(near: [&Rat; 2], far: [&Rat; 2]) -> bool {
+        Rat::blocks_at(near, far)
+    }
+
+    fn constant(&self) -> Option<Rat> {
+        Some(self.clone())
+    }
+}
+
+impl Number for Rat {
+    forward! { checked_div(divisor: &Rat) -> Option<Rat>; }
+}
+
+by_value_operators!(Rat);

@@ -63,6 +63,12 @@ impl<N: Number> Point<N> {
         self.x.is_zero() && self.y.is_zero()
     }
 
+    /// Whether this is strictly between the origin and `far`.
+    #[inline]
+    pub(crate) fn blocks(&self, far: &Self) -> bool {
+        N::blocks([&self.x, &self.y], [&far.x, &far.y])
+    }
+
     /// The point that lies the fraction `t` of the way to `to`.
     pub(crate) fn towards(&self, to: &Self, t: &N) -> Self {
         self.plus(&to.minus(self).scaled(t))

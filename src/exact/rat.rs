@@ -9,8 +9,7 @@ use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{Signed, ToPrimitive};
 
-use super::Point;
-use super::number::{Number, Sealed, by_value_operators};
+use super::gcd::gcd;
 
 /// An exact rational number. Parse one from text such as `"-1/3"` or `"0.1"`.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -79,8 +78,11 @@ impl Rat {
     }
 
     #[cold]
-    fn through_big(&self, other: &Rat, op: fn(BigRational, BigRational) -> BigRational) -> Rat {
-        Rat::from_big(op(self.to_big(), other.to_big()))
+    fn through_big(&self, other: &Rat, op: impl Fn([&BigInt; 4]) -> (BigInt, BigInt)) -> Rat {
+        let (own, other) = (self.to_big(), other.to_big());
+        let (numerator, denominator) = op([own.numer(), own.denom(), other.numer(), other.denom()]);
+        let common = gcd(&numerator, &denominator) * denominator.signum();
+        Rat::from_big(BigRational::new_raw(numerator / &common, denominator / common))
     }
 
     pub(crate) fn from_big(big: BigRational) -> Rat {
@@ -208,8 +210,7 @@ impl Rat {
             Some([a, b, c, d]) if b == 1 || d == 1 => Rat::reduced(a * d + c * b, b * d),
             Some([a, b, c, d]) if b == d => Rat::reduce(a + c, b),
             Some([a, b, c, d]) => Rat::reduce(a * d + c * b, b * d),
-            None if sign > 0 => self.through_big(other, |a, b| a + b),
-            None => self.through_big(other, |a, b| a - b),
+            None => self.through_big(other, |[a, b, c, d]| (a * d + c * b * sign, b * d)),
         }
     }
 
@@ -218,29 +219,29 @@ impl Rat {
         match self.words(other) {
             Some([0, ..] | [_, _, 0, _]) => Rat::ZERO,
             Some([a, b, c, d]) => Rat::reduce(a * c, b * d),
-            None => self.through_big(other, |a, b| a * b),
+            None => self.through_big(other, |[a, b, c, d]| (a * c, b * d)),
         }
     }
 }
 
-impl Sealed for Rat {
+impl Rat {
     #[inline(always)]
-    fn plus(&self, other: &Rat) -> Rat {
+    pub(crate) fn plus(&self, other: &Rat) -> Rat {
         self.of_integers(other, i64::checked_add).unwrap_or_else(|| self.add_fractions(other, 1))
     }
 
     #[inline(always)]
-    fn minus(&self, other: &Rat) -> Rat {
+    pub(crate) fn minus(&self, other: &Rat) -> Rat {
         self.of_integers(other, i64::checked_sub).unwrap_or_else(|| self.add_fractions(other, -1))
     }
 
     #[inline(always)]
-    fn times(&self, other: &Rat) -> Rat {
+    pub(crate) fn times(&self, other: &Rat) -> Rat {
         self.of_integers(other, i64::checked_mul).unwrap_or_else(|| self.multiply_fractions(other))
     }
 
     #[inline]
-    fn negated(&self) -> Rat {
+    pub(crate) fn negated(&self) -> Rat {
         match &self.0 {
             Repr::Small(n, d) => Rat(Repr::Small(-n, *d)),
             Repr::Big(big) => Rat(Repr::Big(Arc::new(-&**big))),
@@ -248,21 +249,12 @@ impl Sealed for Rat {
     }
 
     #[inline]
-    fn is_zero(&self) -> bool {
+    pub(crate) fn is_zero(&self) -> bool {
         matches!(self.0, Repr::Small(0, _))
     }
 
     #[inline]
-    fn blocks(near: &Point, far: &Point) -> bool {
-        Rat::blocks_at([&near.x, &near.y], [&far.x, &far.y])
-    }
-
-    fn constant(&self) -> Option<Rat> {
-        Some(self.clone())
-    }
-
-    #[inline]
-    fn whole(&self) -> Option<Rat> {
+    pub(crate) fn whole(&self) -> Option<Rat> {
         let is_whole = match &self.0 {
             Repr::Small(_, denominator) => *denominator == UNIT,
             Repr::Big(big) => big.is_integer(),
@@ -271,24 +263,20 @@ impl Sealed for Rat {
     }
 
     #[inline]
-    fn longer_than(&self, bits: u64) -> bool {
+    pub(crate) fn longer_than(&self, bits: u64) -> bool {
         matches!(self.0, Repr::Big(_)) && self.bits() > bits
     }
-}
 
-impl Number for Rat {
-    fn checked_div(&self, divisor: &Rat) -> Option<Rat> {
+    pub(crate) fn checked_div(&self, divisor: &Rat) -> Option<Rat> {
         if divisor.is_zero() {
             return None;
         }
         Some(match self.words(divisor) {
             Some([a, b, c, d]) => Rat::reduce(a * d * c.signum(), b * c.abs()),
-            None => self.through_big(divisor, |a, b| a / b),
+            None => self.through_big(divisor, |[a, b, c, d]| (a * d, b * c)),
         })
     }
 }
-
-by_value_operators!(Rat);
 
 impl Ord for Rat {
     #[inline]

@@ -2,10 +2,10 @@
 
 use smallvec::SmallVec;
 
-use super::eliminate::{self, Search};
 use super::line::Line;
-use super::poly::{Poly, Signs};
-use super::{Arithmetic, Bound, Interval, Number, Rat};
+use super::poly::Poly;
+use super::signs::Signs;
+use super::{Bound, Interval, Rat};
 
 /// One interval within `[0, 1]` per mover, and the conditions that no interval can express.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -41,20 +41,6 @@ impl Region {
             && self.conditions.iter().all(meets)
     }
 
-    /// A rational point of the region, with simple coordinates, if one can be found.
-    pub fn witness(&self) -> Option<Vec<Rat>> {
-        match eliminate::search(self) {
-            Search::Found(point) => Some(point),
-            Search::Empty | Search::Unsure => None,
-        }
-    }
-
-    /// For each mover, a bound that no point of the region is below. It is the exact infimum
-    /// unless that is irrational or the conditions are too curved to eliminate.
-    pub fn earliest(&self) -> SmallVec<[Bound; 1]> {
-        (0..self.intervals.len()).map(|mover| eliminate::infimum(self, mover)).collect()
-    }
-
     /// The part in which `mover` is at most at `high`; `None` if that is plainly empty.
     pub fn up_to(mut self, mover: usize, high: Bound) -> Option<Region> {
         self.intervals[mover].lower_high(high);
@@ -65,23 +51,6 @@ impl Region {
     pub fn beyond(mut self, mover: usize, low: Bound) -> Option<Region> {
         self.intervals[mover].raise_low(low);
         (!self.intervals[mover].is_empty()).then_some(self)
-    }
-
-    /// The common part; `None` only if it is proved empty.
-    pub fn intersect(&self, other: &Region) -> Option<Region> {
-        let mut both = self.clone();
-        for (mover, Interval { low, high }) in other.intervals.iter().enumerate() {
-            both = both.beyond(mover, low.clone())?.up_to(mover, high.clone())?;
-        }
-        for (poly, signs) in &other.conditions {
-            both = both.require(poly, *signs)?;
-        }
-        both.unless_empty()
-    }
-
-    pub(super) fn unless_empty(self) -> Option<Region> {
-        let empty = !self.is_box_with_holes() && matches!(eliminate::search(&self), Search::Empty);
-        (!empty).then_some(self)
     }
 
     /// Whether the conditions only take single points out of the inside of intervals, which leaves

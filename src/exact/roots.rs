@@ -6,8 +6,8 @@ use std::cell::RefCell;
 use std::cmp::Ordering;
 use std::rc::Rc;
 
+use super::Rat;
 use super::univariate::Univariate;
-use super::{Arithmetic, Number, Rat};
 use crate::hash::FastMap;
 
 /// Brackets are narrowed this far, so that their ends are good bounds on the root.

@@ -2,10 +2,10 @@
 
 use std::cmp::Ordering;
 
-use super::poly::Signs;
 use super::roots::{Bracket, roots, separate};
+use super::signs::Signs;
 use super::univariate::Univariate;
-use super::{Arithmetic, Interval, Number, Rat};
+use super::{Interval, Rat};
 
 /// A part of the solution set.
 #[derive(Debug)]

@@ -8,7 +8,8 @@ use std::rc::Rc;
 use super::cover::{abandon, constant_value, may_have, some_value, test, test_line};
 use super::line::Line;
 use super::number::{Number, Sealed, by_value_operators};
-use super::poly::{Poly, Signs};
+use super::poly::Poly;
+use super::signs::Signs;
 use super::{Point, Rat};
 
 #[derive(Clone, Debug)]
@@ -78,7 +79,7 @@ impl Sym {
     fn with_quotient<T>(&self, body: impl FnOnce(&Quotient) -> Option<T>) -> Option<T> {
         match self {
             Sym::Fixed(value) => body(&Quotient::whole(Poly::constant(value.clone()))),
-            Sym::Line(line) => body(&Quotient::whole(line.to_poly())),
+            Sym::Line(line) => body(&Quotient::whole(Poly::of_line(line))),
             Sym::Varying(quotient) => body(quotient),
             Sym::Lost => None,
         }
@@ -158,7 +159,7 @@ impl Sym {
             };
             let lined_up = cross.root().and_then(|t| at(&t, near).zip(at(&t, far)));
             if let Some((near, far)) = lined_up {
-                return Rat::blocks(&near, &far) && test_line(cross, Signs::ZERO);
+                return near.blocks(&far) && test_line(cross, Signs::ZERO);
             }
         }
         // On one line, order decides. Unlike a dot product that keeps the conditions linear in
@@ -261,12 +262,13 @@ impl Sealed for Sym {
     }
 
     #[inline]
-    fn blocks(near: &Point<Sym>, far: &Point<Sym>) -> bool {
-        match (&near.x, &near.y, &far.x, &far.y) {
+    fn blocks(near: [&Sym; 2], far: [&Sym; 2]) -> bool {
+        let point = |[x, y]: [&Sym; 2]| Point { x: x.clone(), y: y.clone() };
+        match (near[0], near[1], far[0], far[1]) {
             (Sym::Fixed(a), Sym::Fixed(b), Sym::Fixed(c), Sym::Fixed(d)) => {
                 Rat::blocks_at([a, b], [c, d])
             }
-            _ => Sym::blocks_varying(near, far),
+            _ => Sym::blocks_varying(&point(near), &point(far)),
         }
     }
 

@@ -222,3 +222,15 @@ fn decimals_are_read_exactly() {
         assert!(text.parse::<Rat>().is_err(), "{text}");
     }
 }
+
+#[test]
+fn long_numbers_have_the_right_greatest_common_divisor() {
+    let power = |base: i32, exponent| num_bigint::BigInt::from(base).pow(exponent);
+    for k in 0..60 {
+        let (a, b) = (
+            (power(-7, 11 * k) + 2) * power(6, 3 * k),
+            (power(10, 400 - 6 * k) - 1) * power(15, 2 * k),
+        );
+        assert_eq!(super::gcd::gcd(&a, &b), num_integer::Integer::gcd(&a, &b));
+    }
+}

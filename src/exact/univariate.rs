@@ -2,8 +2,8 @@
 
 use std::cmp::Ordering;
 
+use super::Rat;
 use super::cover::abandon;
-use super::{Arithmetic, Number, Rat};
 use crate::stop;
 
 /// One operation on longer numbers than this takes a large part of a second.

@@ -1,54 +1,30 @@
 //! Turns a route through the graph into a trace: one frame per robot, one position per look.
 
-use super::search::Search;
-use super::store::StateId;
-use crate::exact::{Bound, Interval, Region, Similarity};
+use super::system::Swarms;
+use crate::exact::{Bound, Interval, Rat, Region, Similarity};
 use crate::lang::FrameSet;
-use crate::trace::{Action, Event, Kind, Loop, Placed, Record, confirm};
-use crate::world::{Findings, Outcome, Phase, Robot, Scene, Stage, StepKind};
-use crate::{Rat, Trace};
+use crate::search::{Hop, Route, Search, StateId};
+use crate::trace::{Action, Event, Failure, Kind, Loop, Placed, Record, confirm};
+use crate::world::{
+    Evaluator, Findings, Merge, Obligation, Outcome, Phase, Robot, Scene, StepKind, World,
+};
 
-/// An execution as the search knows it.
-pub(super) struct Route {
-    pub start: StateId,
-    pub hops: Vec<Hop>,
-    /// The hops from this one on repeat for ever.
-    pub loop_start: Option<usize>,
-    pub kind: Kind,
-}
-
-#[derive(Clone, Copy)]
-pub(super) enum Hop {
-    /// A step to this state, taken by the given robot if there is one.
-    Step(StateId, Option<usize>),
-    /// This robot looks and does nothing.
-    Idle(usize),
-    /// The movers get to where an obligation has these findings.
-    Find(usize, Findings),
-    /// Every robot has a frame with which it does nothing.
-    Rest,
-    /// A look finds the rule undefined.
-    Undefined,
-}
-
-impl Route {
-    pub fn through(path: &[StateId], kind: Kind) -> Route {
-        let hops = path[1..].iter().map(|state| Hop::Step(*state, None)).collect();
-        Route { start: path[0], hops, loop_start: None, kind }
-    }
-
-    pub fn states(&self) -> impl Iterator<Item = StateId> {
-        let steps = self
-            .hops
-            .iter()
-            .filter_map(|hop| if let Hop::Step(state, _) = hop { Some(*state) } else { None });
-        [self.start].into_iter().chain(steps)
-    }
+/// Retraces the routes that may end in one way, for one obligation or for none.
+pub(super) struct Retracer<'a> {
+    pub world: &'a World,
+    search: &'a Search<Swarms>,
+    /// The maps by which the target of a hop may differ from the state that its step leads to.
+    merge: Merge,
+    obligation: Option<&'a Obligation>,
+    kind: Kind,
 }
 
 /// One hop in the user's coordinates.
 struct Leg {
-    hop: Hop,
+    /// What the obligation must find where the movers get to.
+    finds: Option<Findings>,
+    /// Whether it is a look on which the rule is undefined.
+    is_undefined: bool,
     before: Vec<Robot>,
     after: Vec<Robot>,
     kind: StepKind,
@@ -62,7 +38,7 @@ impl Leg {
     fn places(&self, mover: usize) -> bool {
         let passes_cut = self.actors.contains(&mover) && self.after[mover].is_moving();
         self.kind == StepKind::Look
-            || matches!(self.hop, Hop::Find(..))
+            || self.finds.is_some()
             || passes_cut
             || stop_of(self, mover).is_some()
     }
@@ -70,7 +46,7 @@ impl Leg {
 
 /// Which point of a region to try. Later hops are placed first, and bound the earlier ones.
 #[derive(Clone, Copy)]
-enum Taste {
+enum PointChoice {
     Simplest,
     /// The position that the state records, which is right for a search on witnesses.
     Recorded,
@@ -78,21 +54,39 @@ enum Taste {
     Late(usize),
 }
 
-const TASTES: [Taste; 5] =
-    [Taste::Simplest, Taste::Recorded, Taste::Late(0), Taste::Late(1), Taste::Late(2)];
+const POINT_CHOICES: [PointChoice; 5] = [
+    PointChoice::Simplest,
+    PointChoice::Recorded,
+    PointChoice::Late(0),
+    PointChoice::Late(1),
+    PointChoice::Late(2),
+];
 
 fn movers(robots: &[Robot]) -> impl Iterator<Item = usize> {
     (0..robots.len()).filter(|index| robots[*index].is_moving())
 }
 
-impl Search<'_> {
+impl<'a> Retracer<'a> {
+    pub fn new(
+        search: &'a Search<Swarms>,
+        merge: Merge,
+        obligation: Option<usize>,
+        kind: Kind,
+    ) -> Self {
+        let obligation = obligation.map(|index| &search.system.obligations[index]);
+        Retracer { world: &search.system.world, search, merge, obligation, kind }
+    }
+
+    pub fn is_guessing(&self) -> bool {
+        self.merge != self.search.system.merge
+    }
+
     /// A replayed trace and what it shows, or else the cuts that a finer search should make.
-    pub(super) fn make_concrete(
+    pub fn make_concrete(
         &self,
         property: &str,
-        obligation: Option<usize>,
         route: &Route,
-    ) -> Result<(Trace, String), Vec<Rat>> {
+    ) -> Result<(Record, Failure), Vec<Rat>> {
         // A move may span the ends of a loop. Its positions repeat only from the second turn on,
         // and depend on those of the turn after.
         let (stem, cycle) = route.hops.split_at(route.loop_start.unwrap_or(route.hops.len()));
@@ -108,26 +102,28 @@ impl Search<'_> {
         };
         let robots = start.iter().zip(&frames).map(place).collect();
         let mut record = Record::new(
-            self.world.model,
-            self.world.options,
-            self.world.pattern,
+            &self.world.model,
+            &self.world.options,
+            &self.world.pattern,
             robots,
             property,
-            route.kind,
+            self.kind,
         );
-        let obligation = obligation.map(|index| &self.expander.obligations[index]);
+        let obligation = self.obligation;
         record.subject = obligation
             .filter(|obligation| obligation.claim.per_robot)
             .map(|obligation| obligation.subject);
-        let mut kinds = vec![route.kind];
-        if route.kind == Kind::Invariant
+        let mut kinds = vec![self.kind];
+        if self.kind == Kind::Invariant
             && obligation.is_some_and(|obligation| obligation.claim.body.mentions_collision())
         {
             kinds.insert(0, Kind::Collision);
         }
 
-        for progress in TASTES.into_iter().filter_map(|taste| choose_progress(&legs, taste)) {
-            for &(turns, in_step) in match route.kind {
+        for progress in
+            POINT_CHOICES.into_iter().filter_map(|choice| choose_progress(&legs, choice))
+        {
+            for &(turns, in_step) in match self.kind {
                 Kind::Loop => &[(0, false), (1, false), (0, true), (1, true)][..],
                 Kind::Stuck => &[(0, false), (0, true)],
                 _ => &[(0, false)],
@@ -142,19 +138,21 @@ impl Search<'_> {
                 });
                 for kind in &kinds {
                     record.kind = *kind;
-                    if let Ok(failure) = confirm(self.world.model, &record) {
-                        return Ok((Trace(Box::new(record)), failure));
+                    if let Ok(failure) = confirm(&self.world.model, &record) {
+                        return Ok((record, failure));
                     }
                 }
             }
         }
-        Err(self.suggest_cuts(&legs[..route.hops.len()], obligation))
+        Err(self.suggest_cuts(&legs[..route.hops.len()]))
     }
 
     /// Takes the hops again without merging states. Returns the start, the legs, and each robot's frame.
     fn follow(&self, start: StateId, hops: &[Hop]) -> Option<(Vec<Robot>, Vec<Leg>, Vec<usize>)> {
+        let (store, placed) =
+            (&self.search.store, self.search.store.state(start).zip(&self.world.at));
         let start: Vec<Robot> =
-            self.store.state(start).map(|robot| robot.mapped(&self.placement)).collect();
+            placed.map(|(robot, at)| Robot { at: at.clone(), ..robot.clone() }).collect();
         let mut frames: Vec<FrameSet> = start.iter().map(|robot| robot.frames).collect();
         let mut legs: Vec<Leg> = Vec::new();
         for &hop in hops {
@@ -162,37 +160,52 @@ impl Search<'_> {
             let robots: Vec<&Robot> = before.iter().collect();
             let mut taken = None;
             let visited =
-                self.expander.visit(&Scene::new(self.world, &robots), &robots, &mut |step| {
+                self.search.system.visit(&Scene::new(self.world, &robots), &robots, &mut |step| {
                     if let Hop::Step(target, actor) = hop
                         && taken.is_none()
                         && actor.is_none_or(|actor| step.actors().any(|other| other == actor))
                         && self.merge.normalize(step.apply(&robots))
-                            == self.merge.normalize(self.store.state(target).cloned().collect())
+                            == self.merge.normalize(store.state(target).cloned().collect())
                     {
                         taken = Some((step.apply(&robots), step.kind, step.actors().collect()));
                     }
                     Ok(())
                 });
-            let prospects = visited.ok()?.1;
-            let lookers: Vec<(usize, FrameSet)> = match hop {
-                Hop::Idle(robot) => vec![*prospects.idle.iter().find(|idle| idle.0 == robot)?],
-                Hop::Rest => prospects.idle.to_vec(),
-                Hop::Undefined => vec![prospects.undefined?],
-                Hop::Step(..) | Hop::Find(..) => Vec::new(),
-            };
+            let results = visited.ok()?.1;
+            let (mut lookers, mut finds) = (Vec::new(), None);
+            match (hop, self.kind) {
+                (Hop::Step(..), _) => {}
+                (Hop::Idle(robot), _) => {
+                    lookers.push(*results.idle.iter().find(|idle| idle.0 == robot)?)
+                }
+                (Hop::End, Kind::Stuck) => lookers.extend(results.idle),
+                (Hop::End, Kind::Undefined) => lookers.push(results.undefined?),
+                (Hop::End, Kind::Witness) => finds = Some(Findings::ARISES),
+                (Hop::End | Hop::Miss, _) => finds = Some(Findings::UNMET),
+                (Hop::Trigger, _) => finds = Some(Findings::TRIGGERED),
+            }
+            let is_undefined = (hop, self.kind) == (Hop::End, Kind::Undefined);
             let (after, kind, actors) = match hop {
                 Hop::Step(..) => taken?,
-                Hop::Idle(_) | Hop::Undefined => {
+                _ if is_undefined || matches!(hop, Hop::Idle(_)) => {
                     (before.clone(), StepKind::Look, vec![lookers[0].0])
                 }
-                Hop::Rest | Hop::Find(..) => (before.clone(), StepKind::Split, Vec::new()),
+                _ => (before.clone(), StepKind::Split, Vec::new()),
             };
             for (robot, allowed) in
                 after.iter().map(|robot| robot.frames).enumerate().chain(lookers)
             {
                 frames[robot] = frames[robot].and(allowed);
             }
-            legs.push(Leg { hop, before, after, kind, actors, regions: Vec::new() });
+            legs.push(Leg {
+                finds,
+                is_undefined,
+                before,
+                after,
+                kind,
+                actors,
+                regions: Vec::new(),
+            });
         }
         Some((
             start,
@@ -210,11 +223,11 @@ impl Search<'_> {
         let framed: Vec<Robot> = framed.collect();
         let robots: Vec<&Robot> = framed.iter().collect();
         let scene = Scene::new(self.world, &robots);
-        let stage = Stage::new(self.world, &scene);
-        match (leg.hop, leg.kind) {
+        let evaluator = Evaluator::new(self.world, &scene);
+        match (leg.finds.zip(self.obligation), leg.kind) {
             _ if scene.movers().is_empty() => vec![scene.region.clone()],
-            (Hop::Find(obligation, wanted), _) => {
-                let cells = stage.findings_by_cell(&robots, &self.expander.obligations[obligation]);
+            (Some((wanted, obligation)), _) => {
+                let cells = evaluator.findings_by_cell(&robots, obligation);
                 cells
                     .into_iter()
                     .filter(|cell| cell.value.has(wanted))
@@ -224,9 +237,9 @@ impl Search<'_> {
             (_, StepKind::Look) => {
                 leg.actors.iter().fold(vec![scene.region.clone()], |shared, &actor| {
                     let after = &leg.after[actor];
-                    let decision = (!matches!(leg.hop, Hop::Undefined))
+                    let decision = (!leg.is_undefined)
                         .then(|| (after.next_light(), after.destination().minus(&after.at)));
-                    let mut outcomes = stage
+                    let mut outcomes = evaluator
                         .look_with(actor, robots[actor].frames, false)
                         .unwrap_or_default()
                         .outcomes;
@@ -259,7 +272,7 @@ impl Search<'_> {
         in_step: bool,
     ) -> (Vec<Event>, Vec<usize>) {
         let (mut events, mut marks) = (Vec::new(), Vec::new());
-        let mut reached = vec![Rat::ZERO; self.store.size];
+        let mut reached = vec![Rat::ZERO; self.world.at.len()];
         for (leg, progress) in legs.iter().zip(progress) {
             marks.push(events.len());
             for (mover, t) in movers(&leg.before).zip(progress) {
@@ -283,9 +296,9 @@ impl Search<'_> {
             let actors =
                 || leg.actors.iter().map(|actor| (*actor, &leg.before[*actor], &leg.after[*actor]));
             if leg.kind == StepKind::Look {
-                events.extend(actors().map(|(actor, _, after)| match leg.hop {
-                    Hop::Undefined => Event::new(actor, Action::Look),
-                    _ => Event::look(
+                events.extend(actors().map(|(actor, _, after)| match leg.is_undefined {
+                    true => Event::new(actor, Action::Look),
+                    false => Event::look(
                         actor,
                         self.world.model.light_name(after.next_light()),
                         after.destination().clone(),
@@ -318,17 +331,13 @@ impl Search<'_> {
     }
 
     /// The places where the route's looks, or its claim, change their outcome.
-    fn suggest_cuts(
-        &self,
-        legs: &[Leg],
-        obligation: Option<&crate::world::Obligation>,
-    ) -> Vec<Rat> {
+    fn suggest_cuts(&self, legs: &[Leg]) -> Vec<Rat> {
         let mut cuts = Vec::new();
         for leg in legs.iter().filter(|leg| movers(&leg.before).next().is_some()) {
             let robots: Vec<&Robot> = leg.before.iter().collect();
             let scene = Scene::new(self.world, &robots);
-            let cells = obligation.map_or_else(Vec::new, |claim| {
-                Stage::new(self.world, &scene).findings_by_cell(&robots, claim)
+            let cells = self.obligation.map_or_else(Vec::new, |claim| {
+                Evaluator::new(self.world, &scene).findings_by_cell(&robots, claim)
             });
             let varies = cells.iter().any(|cell| cell.value != cells[0].value);
             let regions =
@@ -353,12 +362,12 @@ fn stop_of(leg: &Leg, mover: usize) -> Option<Rat> {
         return None;
     };
     let way = to.minus(&before.at);
-    crate::Number::checked_div(&after.at.minus(&before.at).dot(&way), &way.dot(&way))
+    Rat::checked_div(&after.at.minus(&before.at).dot(&way), &way.dot(&way))
         .filter(|t| *t != Rat::ONE)
 }
 
 /// For each leg, the progress of its movers, such that no mover goes back.
-fn choose_progress(legs: &[Leg], taste: Taste) -> Option<Vec<Vec<Rat>>> {
+fn choose_progress(legs: &[Leg], choice: PointChoice) -> Option<Vec<Vec<Rat>>> {
     let mut latest: Vec<Rat> = vec![Rat::ONE; legs.first().map_or(0, |leg| leg.before.len())];
     let mut chosen = vec![Vec::new(); legs.len()];
     for (index, leg) in legs.iter().enumerate().rev() {
@@ -372,10 +381,12 @@ fn choose_progress(legs: &[Leg], taste: Taste) -> Option<Vec<Vec<Rat>>> {
             .regions
             .iter()
             .filter_map(bounded)
-            .filter_map(|region| pick(region, leg, taste))
+            .filter_map(|region| pick(region, leg, choice))
             .collect();
-        let point = match taste {
-            Taste::Late(turn) if !points.is_empty() => points.swap_remove(turn % points.len()),
+        let point = match choice {
+            PointChoice::Late(turn) if !points.is_empty() => {
+                points.swap_remove(turn % points.len())
+            }
             _ => points.into_iter().min_by_key(|point| point.iter().map(Rat::denominator).max())?,
         };
         for (mover, t) in movers(&leg.before).zip(&point).filter(|(mover, _)| leg.places(*mover)) {
@@ -391,11 +402,11 @@ fn choose_progress(legs: &[Leg], taste: Taste) -> Option<Vec<Vec<Rat>>> {
     Some(chosen)
 }
 
-fn pick(mut region: Region, leg: &Leg, taste: Taste) -> Option<Vec<Rat>> {
+fn pick(mut region: Region, leg: &Leg, choice: PointChoice) -> Option<Vec<Rat>> {
     let mut point = region.witness()?;
-    match taste {
-        Taste::Simplest => {}
-        Taste::Recorded => {
+    match choice {
+        PointChoice::Simplest => {}
+        PointChoice::Recorded => {
             let recorded = movers(&leg.before).map(|mover| match &leg.after[mover].phase {
                 Phase::Moving { progress, .. } => progress.at.clone(),
                 _ => Rat::ONE,
@@ -405,7 +416,7 @@ fn pick(mut region: Region, leg: &Leg, taste: Taste) -> Option<Vec<Rat>> {
                 point = recorded;
             }
         }
-        Taste::Late(_) => {
+        PointChoice::Late(_) => {
             for variable in (0..point.len()).cycle().take(4 * point.len()) {
                 let high = region.intervals()[variable].high.at.clone();
                 let further =

@@ -1,11 +1,13 @@
 //! Notices a search whose coordinates never stop growing, and says what was growing.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use super::search::Search;
-use crate::exact::Arithmetic;
-use crate::world::{Limit, Merge};
-use crate::{Limits, Rat};
+use super::Property;
+use super::cause::{Cause, Trend};
+use super::system::Swarms;
+use crate::exact::Rat;
+use crate::search::Search;
+use crate::world::{Limit, Limits, Merge};
 
 /// Under the default limit, a search that drifts is given up at this many states.
 const MAX_DRIFTING_STATES: usize = 1 << 16;
@@ -16,58 +18,77 @@ const GROWING_DOUBLINGS: usize = 4;
 const SLOW_STATE: Duration = Duration::from_millis(10);
 
 /// The largest coordinate, and the bits of the longest denominator.
-pub(super) type Extent = (Rat, u64);
+fn extent(search: &Search<Swarms>) -> (Rat, u64) {
+    let coordinates =
+        || search.store.parts.values.iter().flat_map(|robot| [&robot.at.x, &robot.at.y]);
+    let longest = coordinates().map(|value| value.denominator().bits()).max();
+    (coordinates().map(Rat::abs).max().unwrap_or_default(), longest.unwrap_or(0))
+}
 
-impl Search<'_> {
-    pub(super) fn extent(&self) -> Extent {
-        let coordinates =
-            || self.store.robots.values.iter().flat_map(|robot| [&robot.at.x, &robot.at.y]);
-        let longest = coordinates().map(|value| value.denominator().bits()).max();
-        (coordinates().map(Rat::abs).max().unwrap_or_default(), longest.unwrap_or(0))
+pub(super) struct Growth {
+    /// The length of the longest number given.
+    pub input_bits: u64,
+    /// The extent at the start, and then at each doubling of the number of states.
+    extents: Vec<(Rat, u64)>,
+    began: Instant,
+}
+
+impl Growth {
+    pub fn new(search: &Search<Swarms>) -> Growth {
+        let world = &search.system.world;
+        let given = world.pattern.iter().chain(world.frames.iter().map(|frame| &frame.x));
+        // The stored starts are measured, so that translating a start changes no limit.
+        let placed = search.store.parts.values.iter().map(|robot| &robot.at);
+        let input_bits = given.chain(placed).map(|point| point.bits()).max().unwrap_or(0);
+        Growth { input_bits, extents: vec![extent(search)], began: Instant::now() }
     }
 
     /// To be called whenever the number of states has doubled. With several robots adrift, the
     /// search is too wide ever to reach the limits on depth and digits.
-    pub(super) fn check_drift(&mut self) -> Result<(), Limit> {
-        self.extents.push(self.extent());
+    pub fn check_drift(&mut self, search: &Search<Swarms>) -> Result<(), Limit> {
+        self.extents.push(extent(search));
         let grew = self.extents.windows(2).rev().take(6).filter(|pair| pair[0] != pair[1]).count();
-        let is_default = self.world.options.limits.max_states == Limits::default().max_states;
-        if is_default && self.graph.len() >= MAX_DRIFTING_STATES && grew >= GROWING_DOUBLINGS {
+        let is_default =
+            search.system.world.options.limits.max_states == Limits::default().max_states;
+        if is_default && search.graph.len() >= MAX_DRIFTING_STATES && grew >= GROWING_DOUBLINGS {
             return Err(Limit::Drift);
         }
         Ok(())
     }
 
-    /// What the last states have more of than the first.
-    pub(super) fn growth(&self, limit: Limit) -> String {
-        let Some((near, coarse)) =
-            self.extents.first().filter(|_| !matches!(limit, Limit::Cost(..)))
-        else {
-            return String::new();
-        };
-        let (far, fine) = self.extent();
+    /// A nameless property that says what stopped the search, and how far it had got.
+    pub fn explain(&self, search: &Search<Swarms>, limit: Limit) -> Property {
+        let (world, trend) = (&search.system.world, self.trend(search, limit));
+        let mut reason = limit.describe(&world.options.limits, search.store.size, &world.model);
+        let cause = Some(Cause::Stopped { limit: reason.clone(), trend });
+        if !matches!(limit, Limit::Cost(..)) {
+            reason += &format!(" after {} states, {} steps deep", search.store.len(), search.depth);
+        }
+        reason.extend(trend.map(|trend| format!("; {}", trend.describe())));
+        Property { cause, ..Property::unknown("", &reason) }
+    }
+
+    fn trend(&self, search: &Search<Swarms>, limit: Limit) -> Option<Trend> {
+        let ((near, coarse), (far, fine)) = (&self.extents[0], extent(search));
         let is_cramped = matches!(limit, Limit::Digits | Limit::Drift);
         let is_finer = fine > coarse + if is_cramped { 0 } else { 8 };
         let is_wider =
             far > near.times(&Rat::from(if limit == Limit::Drift && !is_finer { 1 } else { 10 }));
-        let is_slow = self.began.elapsed() > SLOW_STATE.saturating_mul(self.graph.len() as u32 + 1);
-        let waiting = self.store.len() - self.graph.len();
-        let what = match self.merge {
+        let is_slow =
+            self.began.elapsed() > SLOW_STATE.saturating_mul(search.graph.len() as u32 + 1);
+        let is_widening =
+            search.store.size > 1 && search.store.len() - search.graph.len() > search.starts;
+        match search.system.merge {
+            _ if matches!(limit, Limit::Cost(..)) || search.starts == 0 => None,
             _ if matches!(limit, Limit::Time | Limit::Interrupted) && is_slow => {
-                "; the time went to the looks and claims of single states"
+                Some(Trend::SlowStates)
             }
-            Merge::Nothing if is_wider => "; the coordinates were growing",
-            Merge::Translations if is_wider => "; distances were growing",
+            Merge::Nothing if is_wider => Some(Trend::Coordinates),
+            Merge::Translations if is_wider => Some(Trend::Distances),
             // Coordinates are then measured in one gap, which may itself be shrinking.
-            Merge::Scales | Merge::ScalesAndRotations if is_wider => {
-                "; some distances were getting ever smaller beside others"
-            }
-            _ if is_finer => "; the fractions were getting ever finer",
-            _ if !is_cramped && self.store.size > 1 && waiting > self.starts => {
-                "; the number of interleavings was growing"
-            }
-            _ => "",
-        };
-        format!(" after {} states, {} steps deep{what}", self.store.len(), self.depth)
+            Merge::Scales | Merge::ScalesAndRotations if is_wider => Some(Trend::Proportions),
+            _ if is_finer => Some(Trend::Fractions),
+            _ => (is_widening && !is_cramped).then_some(Trend::Interleavings),
+        }
     }
 }

@@ -4,12 +4,11 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use super::Cause;
 use super::graph::StateGraph;
-use super::search::{Goal, Search, Standing};
-use crate::lang::{Branches, ClaimKind, RULE_DEFINED};
-use crate::trace::{FORMAT, write_document};
-use crate::world::{Doubt, Gap, Limit, Merge, Untried};
-use crate::{Light, Options, Trace};
+use crate::lang::{Branches, Light, RULE_DEFINED};
+use crate::trace::{FORMAT, Failure, Record, Trace, write_document};
+use crate::world::{Limit, Merge, Options, Untried};
 
 /// What is known of a claim. The order is from best to worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -50,6 +49,8 @@ pub struct Property {
     pub reason: Option<String>,
     /// The counterexample. A violated `sometimes` has none, since it speaks of all executions.
     pub trace: Option<Trace>,
+    /// The same as `reason`, for grouping.
+    pub(crate) cause: Option<Cause>,
     /// A possible violation could not be made concrete.
     pub(crate) unconfirmed: bool,
     /// It is a `sometimes` that replayed executions have met.
@@ -143,8 +144,7 @@ impl Report {
     /// Takes from a finer search what it settled. One on witnesses can only find executions.
     pub(super) fn improve(&mut self, finer: Report, covers_everything: bool) {
         // A sweep must know that this report would be another with more time or memory.
-        let is_cut_off =
-            matches!(finer.scope.limit, Some(Limit::Time | Limit::Memory | Limit::Interrupted));
+        let is_cut_off = finer.scope.limit.is_some_and(Limit::ends_the_command);
         if is_cut_off {
             self.scope.limit = finer.scope.limit;
         }
@@ -159,7 +159,7 @@ impl Report {
             } else if is_open {
                 own.unconfirmed |= better.unconfirmed;
                 if is_cut_off && better.verdict == Verdict::Unknown {
-                    own.reason = better.reason;
+                    (own.reason, own.cause) = (better.reason, better.cause);
                 }
             }
         }
@@ -175,8 +175,10 @@ impl Report {
                 .iter_mut()
                 .filter(|property| !property.is_confirmed() && property.verdict != Verdict::Unknown)
             {
-                (property.verdict, property.vacuous) = (Verdict::Unknown, false);
-                property.reason = Some("executions may end where the rule is undefined".to_owned());
+                *property = Property::unknown(
+                    &property.name,
+                    "executions may end where the rule is undefined",
+                );
             }
         }
         let is_asked_for = options.properties.is_empty()
@@ -202,11 +204,22 @@ impl Property {
             name: name.to_owned(),
             verdict,
             vacuous: false,
+            cause: reason.clone().map(Cause::Fixed),
             reason,
             trace: None,
             unconfirmed: false,
             is_witnessed: false,
         }
+    }
+
+    pub(crate) fn violated(record: Record, failure: Failure) -> Property {
+        let cause = Some(Cause::of_violation(record.kind, &failure));
+        let plain = Property::new(&record.property, Verdict::Violated, Some(failure.text));
+        Property { cause, trace: Some(Trace(Box::new(record))), ..plain }
+    }
+
+    pub(crate) fn unknown(name: &str, reason: &str) -> Property {
+        Property::new(name, Verdict::Unknown, Some(reason.to_owned()))
     }
 
     /// Whether replayed executions settle it, so that nothing found later can change its verdict.
@@ -223,113 +236,5 @@ impl Property {
             value["trace"] = serde_json::to_value(&trace.0).unwrap_or_default();
         }
         value
-    }
-}
-
-impl Search<'_> {
-    pub(super) fn into_report(self, lightings: usize) -> Report {
-        let model = self.world.model;
-        let mut lights: Vec<Light> =
-            self.store.robots.values.iter().map(|robot| robot.light).collect();
-        lights.sort();
-        lights.dedup();
-        let scope = Scope {
-            states: self.store.len(),
-            steps: self.graph.edge_count(),
-            frames_per_robot: self.world.frames.len(),
-            lightings,
-            merge: self.expander.merge,
-            most_moves: self.is_complete().then(|| self.most_moves()),
-            lights: lights
-                .into_iter()
-                .map(|light| (light, model.light_name(light).to_owned()))
-                .collect(),
-            branches: self.branches.clone(),
-            limit: self.limit,
-            untried: Untried::default(),
-        };
-        let properties = self.standings.iter().map(|standing| self.property(standing)).collect();
-        let counterexample = self
-            .standings
-            .into_iter()
-            .find_map(|standing| standing.violation)
-            .map_or_else(Vec::new, |violation| violation.2);
-        let graph = StateGraph {
-            store: self.store,
-            graph: self.graph,
-            starts: self.starts,
-            counterexample,
-        };
-        Report { properties, scope, graph: self.world.options.keep_graph.then_some(graph) }
-    }
-
-    fn property(&self, standing: &Standing) -> Property {
-        let (model, name) = (self.world.model, standing.goal.name());
-        let unknown = |reason: &str| Property::new(name, Verdict::Unknown, Some(reason.to_owned()));
-        let claim = if let Goal::Claim(claim) = &standing.goal { Some(claim) } else { None };
-        let own_doubt = claim
-            .filter(|_| standing.sampled)
-            .map(|claim| Doubt::Intricate(Some(claim.body.span())));
-        let doubt = self.doubt.or(own_doubt).map(|doubt| doubt.describe(model));
-        if let Some((trace, failure, _)) = &standing.violation {
-            return Property {
-                trace: Some(trace.clone()),
-                ..Property::new(name, Verdict::Violated, Some(failure.clone()))
-            };
-        } else if standing.is_reached() {
-            return Property { is_witnessed: true, ..Property::new(name, Verdict::Holds, None) };
-        }
-        let unconfirmed = standing.failed_attempts > 0;
-        if let Some(Gap { span, why, .. }) =
-            standing.gap.filter(|gap| unconfirmed || !gap.is_covered)
-        {
-            let reason = format!("{}: the claim has no value in a state: {why}", model.place(span));
-            return Property { unconfirmed, ..unknown(&reason) };
-        }
-        if let Some(limit) = self.limit {
-            let stopped = limit.describe(&self.world.options.limits, self.store.size, model);
-            return Property {
-                unconfirmed,
-                ..unknown(&format!("{stopped}{}", self.growth(limit)))
-            };
-        } else if unconfirmed {
-            let reason = "this may turn on where the movers are, at an irrational point or in relation to each other, \
-                          and no rational execution settled it";
-            return Property { unconfirmed, ..unknown(reason) };
-        } else if !self.is_complete() {
-            return unknown(
-                "the search stopped at the first violation; --keep-going settles the rest",
-            );
-        }
-        match (claim.map(|claim| claim.kind), doubt) {
-            (Some(ClaimKind::Sometimes), Some(doubt)) => {
-                unknown(&format!("not reached, but {doubt}"))
-            }
-            (Some(ClaimKind::Sometimes), None) => {
-                let left = standing
-                    .unreached
-                    .iter()
-                    .flatten()
-                    .next()
-                    .filter(|_| claim.is_some_and(|claim| claim.per_robot));
-                let whom = left.map_or_else(String::new, |robot| format!(" for robot {robot}"));
-                let untried =
-                    Untried::of(model, claim.map_or(&[], std::slice::from_ref)).describe();
-                let caveat = untried.map_or_else(String::new, |text| format!(", but {text}"));
-                Property::new(
-                    name,
-                    Verdict::Violated,
-                    Some(format!("no execution gets there{whom}{caveat}")),
-                )
-            }
-            (_, doubt) => Property {
-                vacuous: claim.is_some() && !standing.hypothesis_arose,
-                ..Property::new(
-                    name,
-                    if doubt.is_some() { Verdict::Sampled } else { Verdict::Holds },
-                    doubt,
-                )
-            },
-        }
     }
 }

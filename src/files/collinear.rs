@@ -6,7 +6,7 @@
 use num_bigint::BigInt;
 use num_traits::{One, Signed, Zero};
 
-use crate::exact::{Arithmetic, Number, Point, Rat};
+use crate::exact::{Point, Rat};
 
 const MAX_WARNINGS: usize = 3;
 

@@ -1,64 +1,11 @@
 //! Typed expressions with every call inlined and every variable in a numbered slot.
 
-use std::fmt;
 use std::sync::Arc;
 
+pub(super) use super::builtins::{Fold, Primitive};
+pub(super) use super::types::Type;
 use super::{Predicate, Span};
-use crate::Rat;
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Type {
-    Bool,
-    Number,
-    Point,
-    Light,
-    Robot,
-    Action,
-    /// Only an ordered list can be indexed, so no order of the robots ever reaches a rule.
-    List {
-        item: Box<Type>,
-        ordered: bool,
-    },
-}
-
-impl Type {
-    pub fn list(item: Type, ordered: bool) -> Type {
-        Type::List { item: Box::new(item), ordered }
-    }
-
-    pub fn item(&self) -> Option<&Type> {
-        match self {
-            Type::List { item, .. } => Some(item),
-            _ => None,
-        }
-    }
-
-    pub fn is_ordered(&self) -> bool {
-        matches!(self, Type::List { ordered: true, .. })
-    }
-
-    fn noun(&self) -> &'static str {
-        match self {
-            Type::Bool => "condition",
-            Type::Number => "number",
-            Type::Point => "point",
-            Type::Light => "light",
-            Type::Robot => "robot",
-            Type::Action => "action",
-            Type::List { .. } => "list",
-        }
-    }
-}
-
-impl fmt::Display for Type {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Type::Action => f.write_str("an action"),
-            Type::List { item, .. } => write!(f, "a list of {}s", item.noun()),
-            _ => write!(f, "a {}", self.noun()),
-        }
-    }
-}
+use crate::exact::Rat;
 
 #[derive(Clone)]
 pub(crate) struct Node {
@@ -88,83 +35,6 @@ pub(crate) enum Op {
     /// One direction, or an origin and two unit vectors; and the body.
     With(Vec<Node>, Box<Node>),
     Finds(Box<Node>, Arc<Predicate>),
-}
-
-/// An operation that evaluates all of its operands.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Primitive {
-    Me,
-    Seen,
-    Everyone,
-    Robots,
-    RobotCount,
-    Pattern,
-    Unit,
-    AllStable,
-    Final,
-    Collision,
-    Gathered,
-    Stay,
-    SetLight,
-    Move,
-    Position,
-    LightOf,
-    StackSize,
-    Stable,
-    Moving,
-    Origin,
-    Destination,
-    UpOf,
-    UnitOf,
-    Acts,
-    Sees,
-    MakePoint,
-    X,
-    Y,
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-    Negate,
-    Not,
-    Equal,
-    Less,
-    LessOrEqual,
-    Abs,
-    Sign,
-    Modulo,
-    Dot,
-    Cross,
-    DistanceSquared,
-    Perp,
-    Between,
-    Collinear,
-    Similar,
-    MakeList,
-    Range,
-    Index,
-    Sorted,
-    Distinct,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Fold {
-    Collect,
-    Any,
-    All,
-    Count,
-    Sum,
-    Mean,
-    Min,
-    Max,
-    The,
-}
-
-impl Fold {
-    /// Whether the result is one of the items.
-    pub fn picks(self) -> bool {
-        matches!(self, Fold::Min | Fold::Max | Fold::The)
-    }
 }
 
 #[derive(Clone)]

@@ -9,7 +9,7 @@ use super::lint::lint;
 use super::parse::parse;
 use super::source::{Checked, Mistake};
 use super::{Source, Span};
-use crate::Error;
+use crate::error::Error;
 use crate::files::read_text;
 
 pub(super) const MAX_MODEL_BYTES: u64 = 1 << 20;
@@ -17,7 +17,7 @@ const MAX_FILES: usize = 64;
 
 /// Where the files named by `use` and `extends` come from, before the built-in ones.
 #[derive(Clone, Copy)]
-pub(super) enum Shelf<'a> {
+pub(super) enum Lookup<'a> {
     Disk,
     /// The sources embedded in a trace. The disk is never touched.
     Embedded(&'a [Source]),
@@ -40,7 +40,7 @@ pub(super) struct Definitions {
 type Origin = (usize, u32);
 
 pub(super) struct Loader<'a> {
-    shelf: Shelf<'a>,
+    lookup: Lookup<'a>,
     pub sources: Vec<Source>,
     /// One entry per source; `None` while that source is being loaded.
     loaded: Vec<Option<Definitions>>,
@@ -50,9 +50,9 @@ pub(super) struct Loader<'a> {
 }
 
 impl<'a> Loader<'a> {
-    pub fn new(shelf: Shelf<'a>) -> Loader<'a> {
+    pub fn new(lookup: Lookup<'a>) -> Loader<'a> {
         Loader {
-            shelf,
+            lookup,
             sources: Vec::new(),
             loaded: Vec::new(),
             originals: Vec::new(),
@@ -130,12 +130,12 @@ impl<'a> Loader<'a> {
     /// A file beside the importer, or else a built-in model.
     fn find(&self, importer: &str, written: &str) -> Result<Option<Source>, Error> {
         let name = written.strip_suffix(".swarm").unwrap_or(written);
-        let embedded = |name: &str| match self.shelf {
-            Shelf::Embedded(sources) => {
+        let embedded = |name: &str| match self.lookup {
+            Lookup::Embedded(sources) => {
                 let is_named = |source: &&Source| portable(&source.name) == portable(name);
                 sources.iter().find(is_named).cloned()
             }
-            Shelf::Disk => None,
+            Lookup::Disk => None,
         };
         let library = embedded(name).or_else(|| built_in_source(name));
         if built_in(importer).is_some() {
@@ -146,8 +146,8 @@ impl<'a> Loader<'a> {
         if library.is_some() && path == beside("", importer) {
             return Ok(library);
         }
-        match self.shelf {
-            Shelf::Disk if Path::new(&path).is_file() => file_source(Path::new(&path)).map(Some),
+        match self.lookup {
+            Lookup::Disk if Path::new(&path).is_file() => file_source(Path::new(&path)).map(Some),
             // The second path finds what Windows stored with its own separator.
             _ => Ok(embedded(&path)
                 .or_else(|| embedded(&beside(&portable(importer), &format!("{name}.swarm"))))

@@ -1,17 +1,19 @@
 //! The `.swarm` language: from text to a [`Model`] whose rule and claims can be run.
 //!
 //! `parse` gives syntax trees, `load` joins a file with what it uses and extends, `check` types
-//! them and inlines every call, `symmetry` infers what they cannot tell apart, and `compile`
+//! them and inlines every call, `infer` finds what they cannot tell apart, and `compile`
 //! turns them into closures, which `swarm` runs on a configuration.
 
 mod ast;
+mod builtins;
 mod check;
 mod compile;
+mod infer;
 mod ir;
 mod library;
 mod lint;
 mod load;
-mod mirror;
+
 mod model;
 mod native;
 mod parse;
@@ -21,16 +23,17 @@ mod swarm;
 mod symmetry;
 #[cfg(test)]
 mod tests;
+mod types;
 
 pub(crate) use ast::{ClaimKind, Expectation};
 pub(crate) use compile::{Branches, Evaluable, Fault, Predicate};
 pub(crate) use library::built_in_models;
-pub(crate) use mirror::Blindness;
+
 pub use model::Model;
 pub(crate) use model::{Claim, MAX_MOVES, RULE_DEFINED};
 pub use native::{Decision, Rule, Seen, View};
 pub use settings::Light;
 pub(crate) use settings::{Agreement, Multiplicity, Sight};
 pub(crate) use source::{Source, Span};
-pub(crate) use swarm::{FrameSet, Insight, Ruling, Status, Swarm};
+pub(crate) use swarm::{Blame, FrameSet, GlobalState, Ruling, Status, Swarm, collision};
 pub(crate) use symmetry::Symmetry;

@@ -3,22 +3,25 @@
 use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use clap::ValueEnum;
 
 use super::ast::{self, ClaimKind, Expectation, Kind, Name};
-use super::check::{Checker, Place, is_built_in};
+use super::builtins::{Form, is_built_in};
+use super::check::{Checker, Place};
 use super::compile::Program;
+use super::infer;
 use super::ir::{Op, Type};
 use super::lint::with_hints;
-use super::load::{Definitions, Loader, Shelf, built_in_source, file_source};
+use super::load::{Definitions, Loader, Lookup, built_in_source, file_source};
 use super::native::AnyRule;
 use super::settings::Visibility;
 use super::source::{Checked, Mistake};
 use super::{
     Agreement, Branches, Light, Predicate, Rule, Sight, Source, Span, Symmetry, built_in_models,
 };
-use crate::Error;
+use crate::error::Error;
 
 /// The built-in property that the rule never divides by zero or takes the least of nothing.
 pub(crate) const RULE_DEFINED: &str = "rule_defined";
@@ -30,6 +33,8 @@ const MAX_LIGHTS: usize = 64;
 /// An algorithm together with what is assumed and claimed of it.
 #[derive(Clone)]
 pub struct Model {
+    /// Shared only by clones, which therefore decide alike.
+    pub(crate) id: u64,
     /// The model's own file first, then those that it uses and extends.
     pub(crate) sources: Vec<Source>,
     pub(crate) lights: Vec<String>,
@@ -70,6 +75,13 @@ pub(crate) struct Claim {
     pub frame_symmetry: Symmetry,
 }
 
+impl Predicate {
+    /// What this part of a claim, or this assumption, cannot notice.
+    pub(crate) fn symmetry(&self) -> Symmetry {
+        infer::of_claim(self.node()).0
+    }
+}
+
 impl Claim {
     /// The robots, of `n`, for which to evaluate it: any one if it has no `for`.
     pub fn subjects(&self, n: usize) -> std::ops::Range<usize> {
@@ -80,14 +92,14 @@ impl Claim {
 impl Model {
     /// Reads the file at this path or, if there is none, the built-in model of this name.
     pub fn load(path_or_name: &str) -> Result<Model, Error> {
-        Model::build(Model::find(path_or_name)?, Shelf::Disk)
+        Model::build(Model::find(path_or_name)?, Lookup::Disk)
     }
 
     /// Whether this has neither a rule nor an `expect` line. Such a part may name lights and
     /// functions that only the models which use it declare.
     pub(crate) fn is_part(path_or_name: &str) -> Result<bool, Error> {
         let Definitions { functions, expectations, .. } =
-            Loader::new(Shelf::Disk).load(Model::find(path_or_name)?)?;
+            Loader::new(Lookup::Disk).load(Model::find(path_or_name)?)?;
         Ok(expectations.is_empty() && functions.iter().all(|function| function.name.text != "rule"))
     }
 
@@ -125,13 +137,13 @@ impl Model {
     /// Reads a model from its text. It may use and extend built-in models, but no files.
     pub fn parse(text: &str) -> Result<Model, Error> {
         let source = Source { name: "model.swarm".to_owned(), text: text.to_owned() };
-        Model::build(source, Shelf::Embedded(&[]))
+        Model::build(source, Lookup::Embedded(&[]))
     }
 
     /// The model called `name` among the sources of a trace, or else wherever `load` finds it.
     pub(crate) fn from_sources(name: &str, sources: &[Source]) -> Result<Model, Error> {
         match sources.iter().find(|source| source.name == name) {
-            Some(source) => Model::build(source.clone(), Shelf::Embedded(sources)),
+            Some(source) => Model::build(source.clone(), Lookup::Embedded(sources)),
             None => Model::load(name),
         }
     }
@@ -140,7 +152,13 @@ impl Model {
     #[must_use]
     pub fn with_rule(self, rule: impl Rule) -> Model {
         let algorithm = Algorithm::Native(Arc::new(rule));
-        Model { algorithm, symmetry: Symmetry::OF_ANY_RULE, branches: Vec::new(), ..self }
+        Model {
+            id: fresh_id(),
+            algorithm,
+            symmetry: Symmetry::OF_ANY_RULE,
+            branches: Vec::new(),
+            ..self
+        }
     }
 
     /// The declared light with this name.
@@ -189,10 +207,11 @@ impl Model {
         if text.chars().count() > LONGEST { format!("{text:.LONGEST$}…") } else { text }
     }
 
-    fn build(source: Source, shelf: Shelf<'_>) -> Result<Model, Error> {
-        let mut loader = Loader::new(shelf);
+    fn build(source: Source, lookup: Lookup<'_>) -> Result<Model, Error> {
+        let mut loader = Loader::new(lookup);
         let definitions = loader.load(source)?;
         let mut model = Model {
+            id: fresh_id(),
             sources: loader.sources,
             lights: vec!["off".to_owned()],
             agreement: Agreement::default(),
@@ -226,7 +245,7 @@ impl Model {
                 _ => {
                     self.lights.clear();
                     for Name { text, span } in words {
-                        if self.lights.contains(text) || is_built_in(text, false) {
+                        if self.lights.contains(text) || is_built_in(Form::Value, text) {
                             return Err(Mistake::new(
                                 *span,
                                 format!("`{text}` already has a meaning"),
@@ -249,14 +268,14 @@ impl Model {
         let lights = self.lights.clone();
         let mut checker = Checker::new(&lights, &definitions.functions);
         for ast::Function { name, body, .. } in &definitions.functions {
-            if is_built_in(&name.text, true) {
+            if is_built_in(Form::Function, &name.text) {
                 return Err(Mistake::new(
                     name.span,
                     format!("`{}` is a built-in function", name.text),
                 ));
             } else if name.text == "rule" {
                 let (node, branches) = checker.rule(body)?;
-                (self.symmetry, self.branches) = (Symmetry::of_view(&node), branches);
+                (self.symmetry, self.branches) = (infer::of_view(&node), branches);
                 node.walk(&mut |node| {
                     if let (Op::Branch(number, _), Type::Action) = (&node.op, &node.ty) {
                         self.action_arms.insert(*number);
@@ -292,6 +311,11 @@ impl Model {
     }
 }
 
+fn fresh_id() -> u64 {
+    static NEXT: AtomicU64 = AtomicU64::new(0);
+    NEXT.fetch_add(1, Relaxed)
+}
+
 fn check_claim<'a>(
     checker: &mut Checker<'a>,
     kind: ClaimKind,
@@ -309,12 +333,11 @@ fn check_claim<'a>(
         (!premises.is_empty()).then(|| checker.predicate(place, subject, &premises)).transpose()?;
     let body = checker.predicate(Place::Claim, subject, &[conclusion])?;
     let parts = hypothesis.iter().filter(|_| place == Place::Claim).chain([&body]);
-    let symmetry = parts
-        .clone()
-        .map(|part| Symmetry::of_claim(part.node()))
-        .fold(Symmetry::ALL, Symmetry::and);
-    let frame_symmetry =
-        parts.map(|part| Symmetry::of_frames_in(part.node())).fold(Symmetry::ALL, Symmetry::and);
+    let both = |all: (Symmetry, Symmetry), part: (Symmetry, Symmetry)| {
+        (all.0.and(part.0), all.1.and(part.1))
+    };
+    let (symmetry, frame_symmetry) =
+        parts.map(|part| infer::of_claim(part.node())).fold((Symmetry::ALL, Symmetry::ALL), both);
     Ok(Claim {
         name: claim.name.text.clone(),
         kind,

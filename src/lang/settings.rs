@@ -1,8 +1,11 @@
 //! What a model declares about its robots.
 
+use std::borrow::Borrow;
 use std::fmt;
 
 use clap::ValueEnum;
+
+use crate::exact::{Number, Point};
 
 /// A colour of a model's lights. Get one from [`Model::light`](crate::Model::light).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -48,6 +51,27 @@ pub(crate) struct Sight {
 }
 
 impl Sight {
+    /// Whether a robot at the origin fails to see one at `target`, with the `others` where they are.
+    #[inline]
+    pub fn hides<N: Number>(
+        self,
+        target: &Point<N>,
+        others: impl IntoIterator<Item = impl Borrow<Point<N>>>,
+    ) -> bool {
+        self.opaque && others.into_iter().any(|other| other.borrow().blocks(target))
+    }
+
+    /// Whether the robot at `at[looker]` sees the one at `at[target]`.
+    pub fn sees<N: Number>(self, at: &[Point<N>], looker: usize, target: usize) -> bool {
+        let others = (0..at.len()).filter(|other| *other != looker && *other != target);
+        !self
+            .hides(&at[target].minus(&at[looker]), others.map(|other| at[other].minus(&at[looker])))
+    }
+
+    pub fn name(self) -> &'static str {
+        if self.opaque { "opaque" } else { "transparent" }
+    }
+
     /// Whether robots with one light on one point are seen as one.
     pub fn merges_stacks(self) -> bool {
         matches!(self.multiplicity, Some(Multiplicity::None | Multiplicity::Weak))

@@ -5,7 +5,7 @@ use codespan_reporting::files::SimpleFile;
 use codespan_reporting::term;
 use serde::{Deserialize, Serialize};
 
-use crate::Error;
+use crate::error::Error;
 
 /// One file of a model. Its name is a path ending in `.swarm`, or the name of a built-in model.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use super::compile::{Env, Viewpoint, sorted_by};
 use super::model::Algorithm;
 use super::{Branches, Evaluable, Fault, Light, Model, Predicate, Seen, Sight, Span, View};
-use crate::exact::{Frame, Local, Point, Rat};
+use crate::exact::{Frame, Local, Number, Point, Rat};
 
 /// Positions and lights at one instant, in global coordinates.
 pub(crate) struct Swarm<'a, N> {
@@ -17,6 +17,14 @@ pub(crate) struct Swarm<'a, N> {
     /// The order in which loops try the robots. It changes no result, but with the movers last a
     /// loop often ends before it has to cut their paths.
     pub order: &'a [usize],
+}
+
+/// The first of these pairs of robots that collide.
+pub(crate) fn collision<N: Number>(
+    at: &[Point<N>],
+    mut pairs: impl Iterator<Item = (usize, usize)>,
+) -> Option<(usize, usize)> {
+    pairs.find(|&(a, b)| at[a] == at[b])
 }
 
 /// A set of indices into a table of at most 128 frames.
@@ -79,7 +87,7 @@ pub(crate) struct Status<'a> {
 }
 
 /// What a claim may know beyond positions and lights.
-pub(crate) trait Insight {
+pub(crate) trait GlobalState {
     fn status(&self, robot: usize) -> Status<'_>;
     /// A table of frames, and those that the robot may still have.
     fn frames(&self, robot: usize) -> (&[Frame], FrameSet);
@@ -170,34 +178,50 @@ impl<'a, N: Evaluable> Swarm<'a, N> {
         &self,
         predicate: &Predicate,
         subject: usize,
-        insight: &dyn Insight,
+        global: &dyn GlobalState,
     ) -> Result<bool, Fault> {
-        self.evaluate(Viewpoint::World(insight), predicate.slots, |env| predicate.run(env, subject))
+        self.evaluate(Viewpoint::World(global), predicate.slots, |env| predicate.run(env, subject))
+    }
+}
+
+/// The part of a claim that gave it its value.
+#[derive(Clone)]
+pub(crate) struct Blame {
+    pub part: String,
+    pub value: bool,
+    /// Its variables that are robots, and which robot each was.
+    pub robots: Vec<(String, usize)>,
+    place: String,
+}
+
+impl std::fmt::Display for Blame {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "`{}` is {}", self.part, self.value)?;
+        for (index, (name, robot)) in self.robots.iter().enumerate() {
+            write!(f, "{} {name} = robot {robot}", if index == 0 { " for" } else { "," })?;
+        }
+        write!(f, " ({})", self.place)
     }
 }
 
 impl Swarm<'_, Rat> {
-    /// A sentence on which part of `predicate` gave it its value, and for which robots.
     pub fn explain(
         &self,
         predicate: &Predicate,
         subject: usize,
-        insight: &dyn Insight,
-    ) -> Option<String> {
-        let atom = self.evaluate(Viewpoint::World(insight), predicate.slots, |env| {
+        global: &dyn GlobalState,
+    ) -> Option<Blame> {
+        let atom = self.evaluate(Viewpoint::World(global), predicate.slots, |env| {
             predicate.deciding_part(env, subject)
         })?;
-        let mut robots: Vec<String> = Vec::new();
-        for (span, robot) in atom.robots {
-            let name = self.model.quote(span);
-            let binding = format!("{name} = robot {robot}");
-            if name.chars().all(|c| c.is_alphanumeric() || c == '_') && !robots.contains(&binding) {
-                robots.push(binding);
+        let mut robots = Vec::new();
+        for named in atom.robots.into_iter().map(|(span, robot)| (self.model.quote(span), robot)) {
+            if named.0.chars().all(|c| c.is_alphanumeric() || c == '_') && !robots.contains(&named)
+            {
+                robots.push(named);
             }
         }
-        let whom =
-            if robots.is_empty() { String::new() } else { format!(" for {}", robots.join(", ")) };
-        let (text, place) = (self.model.quote(atom.span), self.model.place(atom.span));
-        Some(format!("`{text}` is {}{whom} ({place})", atom.value))
+        let (part, place) = (self.model.quote(atom.span), self.model.place(atom.span));
+        Some(Blame { part, value: atom.value, robots, place })
     }
 }

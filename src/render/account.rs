@@ -2,9 +2,9 @@
 
 use super::marks::Palette;
 use super::narrate::Snapshot;
-use crate::exact::on_segment;
+use crate::exact::{Point, on_segment};
+use crate::lang::Model;
 use crate::trace::{Action, Body, Kind, Story};
-use crate::{Model, Point};
 
 /// One look, and the cycle that it begins. Events are counted from 0.
 pub(super) struct Look {
@@ -98,7 +98,8 @@ fn looks(story: &Story<'_>) -> Vec<Look> {
         }
         let (old, new) = (&before.bodies[actor], &after.bodies[actor]);
         // The robots of a round act at one instant, in whatever order the trace lists them.
-        let shows = (&old.at, old.light) != (&new.at, new.light) && !before.scheduler.has_rounds();
+        let shows =
+            (&old.at, old.light) != (&new.at, new.light) && !before.scheduler.timing().has_rounds;
         open.retain(|position| {
             let look = &mut looks[*position];
             let is_undefined = event.action == Action::Look && event.to.is_none();
@@ -120,14 +121,11 @@ fn looks(story: &Story<'_>) -> Vec<Look> {
 
 fn next_look(story: &Story<'_>) -> Option<Look> {
     let end = story.states.last().filter(|_| story.record.kind == Kind::Invariant)?;
-    // The replayer names the robots for which the deciding part of the claim was evaluated.
-    let names = story.failure.split("= robot ").skip(1);
-    let mut named =
-        names.filter_map(|rest| rest.split(|c: char| !c.is_ascii_digit()).next()?.parse().ok());
+    let blame = story.failure.blame.as_ref().filter(|blame| blame.part.contains("acts("))?;
     let would_act = |robot: &usize| {
         end.bodies.get(*robot).is_some_and(Body::is_stable) && !end.is_at_rest(*robot)
     };
-    let robot = named.find(would_act).filter(|_| story.failure.contains("acts("))?;
+    let robot = blame.robots.iter().map(|named| named.1).find(would_act)?;
     let (event, snapshot) = (story.record.events.len(), Snapshot::of(end, robot));
     Some(Look { event, robot, snapshot, done: None, stale: None, sees_mover: false })
 }

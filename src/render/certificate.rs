@@ -1,49 +1,15 @@
 //! A certificate in words, and as a file. Everything here expects one that the checker has confirmed.
 
-use super::escape::{plain, xml};
-use super::{Format, certificate_picture, count, render};
-use crate::files::MARK;
+use super::count;
+use super::escape::plain;
 use crate::theorems::{
     Asymmetry, Certificate, Ending, Oblivious, Outcome, Symmetric, mirror_pairs,
 };
-use crate::trace::{Placed, tell};
-use crate::{Error, Model, Start};
+use crate::trace::Placed;
+use crate::world::Start;
 
 /// The most robots that get a line each.
 const MAX_LINES: usize = 50;
-
-/// A whole file in `format`. Formats that only hold executions show the first trace of the run.
-pub(crate) fn render_certificate(
-    certificate: &Certificate,
-    model: Option<&Model>,
-    format: Format,
-) -> Result<String, Error> {
-    let picture = || certificate_picture(certificate);
-    Ok(match format {
-        Format::Text => format!("# {MARK}\n{}", certificate_text(certificate)),
-        Format::Svg => picture().to_svg(),
-        Format::Tikz => picture().to_tikz(),
-        Format::Html => {
-            let (picture, text) = (picture(), certificate_text(certificate));
-            let svg = picture.to_svg();
-            let lines: Vec<String> = text.lines().map(xml).collect();
-            format!(
-                "<!DOCTYPE html>\n<!-- {MARK} -->\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n\
-                 <title>{}</title>\n{}<pre>\n{}\n</pre>\n</html>\n",
-                xml(&picture.title),
-                &svg[svg.find("<svg").unwrap_or(0)..],
-                lines.join("\n")
-            )
-        }
-        Format::Dot | Format::Itf => {
-            let trace = certificate.run().and_then(|run| run.traces.first());
-            let (model, trace) = model.zip(trace).ok_or_else(|| {
-                Error::new("this certificate holds no trace; draw it as text, svg, html or tikz")
-            })?;
-            render(&tell(model, trace).map_err(|why| Error::new(why.to_string()))?, format)
-        }
-    })
-}
 
 pub(crate) fn certificate_text(certificate: &Certificate) -> String {
     let mut lines = match certificate {

@@ -4,10 +4,9 @@ use super::canvas::{Anchor, Canvas, Colour, Font, Pen, Xy, xy};
 use super::certificate::{conclusion, outcome};
 use super::marks::Mark;
 use super::plane::{Viewport, draw_robots};
-use crate::exact::Local;
+use crate::exact::{Local, Point, Rat};
 use crate::theorems::{Certificate, Ending, Oblivious, Symmetric, mirror_pairs};
 use crate::trace::Placed;
-use crate::{Point, Rat};
 
 const MARGIN: f64 = 16.0;
 const WIDTH: f64 = 720.0;

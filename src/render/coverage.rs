@@ -1,7 +1,6 @@
 //! Which arms of the rule were never taken.
 
-use crate::Model;
-use crate::lang::{Branches, Span};
+use crate::lang::{Branches, Model, Span};
 
 fn never_taken(model: &Model, taken: &Branches) -> Vec<Span> {
     let arms = model.branches.iter().enumerate().filter(|(number, _)| !taken.contains(*number));

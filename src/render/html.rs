@@ -6,8 +6,7 @@ use super::account::Account;
 use super::canvas::{Canvas, xy};
 use super::escape::{script, xml};
 use super::narrate::{act, claim, describe_frame, headline, sentence, setting};
-use super::storyboard::WIDTH;
-use super::timeline::Timeline;
+use super::timeline::{Timeline, WIDTH};
 use super::trace_graph::trace_graph;
 use crate::files::MARK;
 use crate::lang::Span;
@@ -28,7 +27,7 @@ pub(super) fn html(account: &Account<'_>) -> String {
         title = xml(&headline(story.record)),
         setting = xml(&setting(story)),
         claim = xml(&claim(story).unwrap_or_default()),
-        failure = xml(&sentence(&story.failure)),
+        failure = xml(&sentence(&story.failure.text)),
         style = include_str!("page/page.css"),
         timeline = timeline.to_svg(),
         graph = graph.to_svg(),
@@ -72,7 +71,7 @@ fn data(account: &Account<'_>) -> Value {
             "look": look,
         })
     };
-    let light = |(light, name): (crate::Light, &str)| {
+    let light = |(light, name): (crate::lang::Light, &str)| {
         let mark = account.palette.mark(light);
         let (fill, ink) = (mark.fill.to_string(), mark.ink.to_string());
         let look = json!({ "name": name, "fill": fill, "ink": ink, "corners": mark.corners, "round": mark.round });

@@ -3,10 +3,9 @@
 use serde_json::{Value, json};
 
 use super::narrate::headline;
-use crate::exact::Similarity;
+use crate::exact::{Point, Rat, Similarity};
 use crate::files::MARK;
 use crate::trace::{Body, Kind, Story, write_document};
-use crate::{Point, Rat};
 
 /// ITF's `loop` says that a state repeats exactly. A loop that returns moved or scaled has only the
 /// parameters `loop_start` and `loop_map`.
@@ -52,7 +51,7 @@ pub(super) fn itf(story: &Story<'_>) -> String {
             "format": "ITF",
             "generator": MARK,
             "source": model.name(),
-            "description": format!("{}: {}", headline(record), story.failure),
+            "description": format!("{}: {}", headline(record), story.failure.text),
         },
         "params": parameters.keys().collect::<Vec<_>>(),
         "vars": ["robots"],

@@ -4,7 +4,7 @@
 use std::collections::BTreeSet;
 
 use super::canvas::{Anchor, Canvas, Colour, Font, Pen, Xy, xy};
-use crate::{Light, Model};
+use crate::lang::{Light, Model};
 
 /// White, and then the palette of Okabe and Ito, each with a colour to write on it.
 const FILLS: [(Colour, Colour); 8] = [

@@ -28,10 +28,13 @@ mod trace_graph;
 
 use clap::ValueEnum;
 
+use crate::error::Error;
 use crate::files::MARK;
-use crate::trace::Story;
+use crate::lang::Model;
+use crate::theorems::Certificate;
+use crate::trace::{Story, tell};
 use account::Account;
-pub(crate) use certificate::{certificate_text, render_certificate};
+pub(crate) use certificate::certificate_text;
 pub(crate) use certificate_picture::certificate_picture;
 pub(crate) use coverage::{coverage_text, coverage_value};
 pub(crate) use state_graph::state_graph;
@@ -78,4 +81,37 @@ pub(crate) fn render(story: &Story<'_>, format: Format) -> String {
         Format::Tikz => storyboard::storyboard(&Account::of(story)).to_tikz(),
         Format::Itf => itf::itf(story),
     }
+}
+
+/// A whole file in `format`. Formats that only hold executions show the first trace of the run.
+pub(crate) fn render_certificate(
+    certificate: &Certificate,
+    model: Option<&Model>,
+    format: Format,
+) -> Result<String, Error> {
+    let picture = || certificate_picture(certificate);
+    Ok(match format {
+        Format::Text => format!("# {MARK}\n{}", certificate_text(certificate)),
+        Format::Svg => picture().to_svg(),
+        Format::Tikz => picture().to_tikz(),
+        Format::Html => {
+            let (picture, text) = (picture(), certificate_text(certificate));
+            let svg = picture.to_svg();
+            let lines: Vec<String> = text.lines().map(escape::xml).collect();
+            format!(
+                "<!DOCTYPE html>\n<!-- {MARK} -->\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n\
+                 <title>{}</title>\n{}<pre>\n{}\n</pre>\n</html>\n",
+                escape::xml(&picture.title),
+                &svg[svg.find("<svg").unwrap_or(0)..],
+                lines.join("\n")
+            )
+        }
+        Format::Dot | Format::Itf => {
+            let trace = certificate.run().and_then(|run| run.traces.first());
+            let (model, trace) = model.zip(trace).ok_or_else(|| {
+                Error::new("this certificate holds no trace; draw it as text, svg, html or tikz")
+            })?;
+            render(&tell(model, trace).map_err(|why| Error::new(why.to_string()))?, format)
+        }
+    })
 }

@@ -107,7 +107,7 @@ pub(super) fn headline(record: &Record) -> String {
 /// "apf-one-axis: 3 opaque robots, async, 34 steps".
 pub(super) fn setting(story: &Story<'_>) -> String {
     let (record, model) = (story.record, story.states[0].model);
-    let robot = if model.sight.opaque { "opaque robot" } else { "transparent robot" };
+    let robot = &format!("{} robot", model.sight.name());
     let delta = record.delta.as_ref().map_or_else(String::new, |delta| format!(", delta {delta}"));
     let (robots, steps) = (count(record.robots.len(), robot), count(record.events.len(), "step"));
     format!("{}: {robots}, {}{delta}, {steps}", model.name(), record.scheduler)

@@ -5,8 +5,7 @@ use num_rational::BigRational;
 
 use super::canvas::{Anchor, Canvas, Colour, Font, Pen, Xy, xy};
 use super::marks::Mark;
-use crate::exact::Arithmetic;
-use crate::{Number, Point, Rat};
+use crate::exact::{Point, Rat};
 
 /// The space between the outermost points and the edge of a panel.
 const MARGIN: f64 = 26.0;

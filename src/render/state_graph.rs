@@ -6,10 +6,10 @@ use std::mem::discriminant;
 use super::canvas::Font;
 use super::count;
 use super::diagram::{Diagram, Edge, Node, Role};
-use crate::explore::StateGraph;
+use crate::explore::{Report, StateGraph};
+use crate::lang::Model;
 use crate::trace::Kind;
 use crate::world::{Merge, Phase, Robot};
-use crate::{Model, Report};
 
 /// A larger graph is condensed.
 const MOST_STATES: usize = 100;

@@ -8,11 +8,9 @@ use super::marks::Legend;
 use super::narrate::{claim, decision, deed, headline, sentence, setting};
 use super::plane::Viewport;
 use super::scene::{Scene, Symbols};
-use super::timeline::Timeline;
+use super::timeline::{MARGIN, Timeline, WIDTH};
 use crate::trace::{Kind, Machine};
 
-pub(super) const WIDTH: f64 = 800.0;
-pub(super) const MARGIN: f64 = 14.0;
 const GAP: f64 = 12.0;
 const CAPTION: Font = Font { size: 11.0, ..Font::BODY };
 
@@ -33,8 +31,9 @@ pub(super) fn storyboard(account: &Account<'_>) -> Canvas {
             canvas.paragraph(xy(MARGIN, top), inner, 2, &claim, Font::BODY.coloured(Colour::MUTED));
     }
     let failure = Font::BODY.bold().coloured(Colour::FAILURE);
-    top = canvas.paragraph(xy(MARGIN, top + 3.0), inner, 4, &sentence(&story.failure), failure)
-        + 10.0;
+    top =
+        canvas.paragraph(xy(MARGIN, top + 3.0), inner, 4, &sentence(&story.failure.text), failure)
+            + 10.0;
 
     let (columns, most) = match story.record.robots.len() {
         ..=5 => (4, 12),

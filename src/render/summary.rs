@@ -1,7 +1,8 @@
 //! The report of one check: a table of claims, and what was covered.
 
-use crate::world::Merge;
-use crate::{Model, Options, Property, Report, Start, Verdict};
+use crate::explore::{Property, Report, Verdict};
+use crate::lang::Model;
+use crate::world::{Merge, Options, Start};
 
 /// "1 state", "2 states".
 pub(crate) fn count(number: usize, noun: &str) -> String {
@@ -37,7 +38,7 @@ pub(crate) fn summary(model: &Model, start: &Start, options: &Options, report: &
         || "rigid moves".to_owned(),
         |delta| format!("non-rigid moves with delta {delta}"),
     );
-    let sight = if model.sight.opaque { "opaque" } else { "transparent" };
+    let sight = model.sight.name();
     let units: Vec<String> = options.units.iter().map(ToString::to_string).collect();
     let merged = match scope.merge {
         Merge::Nothing => "",

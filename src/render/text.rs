@@ -34,7 +34,11 @@ pub(crate) fn trace_text(story: &Story<'_>) -> String {
         }
         lines.push(line);
     }
-    lines.extend([String::new(), format!("  Result: {}.", plain(&story.failure)), String::new()]);
+    lines.extend([
+        String::new(),
+        format!("  Result: {}.", plain(&story.failure.text)),
+        String::new(),
+    ]);
     lines.join("\n")
 }
 

@@ -7,8 +7,11 @@ use super::canvas::{Anchor, Canvas, Colour, Font, Pen, Xy, xy};
 use super::marks::Legend;
 use super::narrate::describe_frame;
 use super::scene::burst;
-use super::storyboard::{MARGIN, WIDTH};
 use crate::trace::Action;
+
+/// Of the whole page, which the storyboard shares.
+pub(super) const WIDTH: f64 = 800.0;
+pub(super) const MARGIN: f64 = 14.0;
 
 /// A longer trace goes on in another row.
 const STEPS_PER_ROW: usize = 70;

@@ -32,7 +32,7 @@ pub(super) fn trace_graph(story: &Story<'_>) -> Diagram {
             _ => Role::Plain,
         };
         if role == Role::Failure {
-            lines.extend(Font::SMALL.wrap(&format!("Violated: {}", story.failure), 280.0, 8));
+            lines.extend(Font::SMALL.wrap(&format!("Violated: {}", story.failure.text), 280.0, 8));
         }
         Node { lines, role, rank: step, step: Some(step) }
     };

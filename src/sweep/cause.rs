@@ -1,12 +1,13 @@
-//! Why checks did not hold, put so that all that fail in the same way share one entry.
+//! Groups the checks that did not hold by their cause.
 
 use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 
-use crate::exact::Arithmetic;
-use crate::trace::{Kind, Record};
-use crate::{Point, Property, Rat, Start, Verdict};
+use crate::exact::{Point, Rat};
+use crate::explore::{Cause, Property, Verdict};
+use crate::trace::Record;
+use crate::world::Start;
 
 /// One start with one pattern. The smallest has the fewest robots, and then the least extent.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -39,12 +40,14 @@ impl Example {
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct Cause {
+pub(super) struct Group {
     pub verdict: Verdict,
     /// One claim for a violation; otherwise all that were left open for this reason.
     pub claims: BTreeSet<String>,
-    /// It names no robot, point or count of states, so there are few different ones.
-    pub cause: String,
+    /// The cause in words. Shards of the first release have only this.
+    #[serde(rename = "cause")]
+    pub text: String,
+    kind: Option<Cause>,
     /// The checks in which it arose.
     pub count: u64,
     /// Those of them that are counted under another cause.
@@ -58,18 +61,16 @@ pub(super) struct Cause {
     pub trace: Option<Record>,
 }
 
-impl Cause {
-    pub fn new(property: &Property, smallest: Example) -> Cause {
+impl Group {
+    pub fn new(property: &Property, smallest: Example) -> Group {
         let reason = property.reason.clone().unwrap_or_default();
         let trace = property.trace.as_ref();
         let trace = trace.map(|trace| Record { sources: Vec::new(), ..(*trace.0).clone() });
-        Cause {
+        Group {
             verdict: property.verdict,
             claims: [property.name.clone()].into(),
-            cause: match &trace {
-                Some(trace) => kind_of_violation(trace.kind, &reason),
-                None => without_figures(&reason),
-            },
+            text: property.cause.as_ref().map(Cause::to_string).unwrap_or_default(),
+            kind: property.cause.clone(),
             count: 1,
             elsewhere: 0,
             smallest,
@@ -85,7 +86,7 @@ impl Cause {
 
     /// One check can have several causes, from its twins or its claims. So that the counts add up,
     /// it is counted under only the first that has its `verdict`, or the first of each violated claim.
-    pub fn count_once(causes: &mut [Cause], verdict: Option<Verdict>) {
+    pub fn count_once(causes: &mut [Group], verdict: Option<Verdict>) {
         causes.sort_by(|a, b| a.smallest.cmp(&b.smallest));
         let mut counted = BTreeSet::new();
         for cause in causes {
@@ -95,16 +96,25 @@ impl Cause {
         }
     }
 
-    fn key(&self) -> (Verdict, Option<&String>, &str) {
+    /// Gives stored groups their typed causes, if they lack them.
+    pub fn migrate(groups: &mut [Group]) {
+        for group in groups.iter_mut() {
+            group.kind.get_or_insert_with(|| Cause::migrated(&group.text));
+        }
+        groups.sort_by(|a, b| a.key().cmp(&b.key()));
+    }
+
+    /// The text only keeps the groups in the order in which every release stores them.
+    fn key(&self) -> (Verdict, Option<&String>, (&str, &Option<Cause>)) {
         (
             self.verdict,
             self.claims.first().filter(|_| self.verdict == Verdict::Violated),
-            &self.cause,
+            (&self.text, &self.kind),
         )
     }
 
     /// Puts this among `causes`, which stay sorted. `combine` gives the count of two alike.
-    pub fn join(self, causes: &mut Vec<Cause>, combine: fn(u64, u64) -> u64) {
+    pub fn join(self, causes: &mut Vec<Group>, combine: fn(u64, u64) -> u64) {
         match causes.binary_search_by(|known| known.key().cmp(&self.key())) {
             Err(place) => causes.insert(place, self),
             Ok(place) => {
@@ -119,33 +129,4 @@ impl Cause {
             }
         }
     }
-}
-
-/// How the execution ends, and the part of the claim that is to blame.
-fn kind_of_violation(kind: Kind, reason: &str) -> String {
-    let ending = match kind {
-        Kind::Collision => return "two robots collide".to_owned(),
-        Kind::Undefined => {
-            let place = reason.split_once(": ").map_or(reason, |(_, place)| place);
-            return format!("the rule is undefined: {place}");
-        }
-        Kind::Stuck => "the robots stop too soon",
-        Kind::Loop => "the robots go on for ever",
-        Kind::Invariant | Kind::Witness => "a state breaks it",
-    };
-    let mut parts = reason.split('`').skip(1);
-    match (parts.next(), parts.next()) {
-        (Some(part), Some(rest)) => {
-            let value = if rest.starts_with(" is true") { "true" } else { "false" };
-            format!("{ending}, with `{part}` {value}")
-        }
-        _ => ending.to_owned(),
-    }
-}
-
-/// "stopped at --max-depth 1300 after 90 states, 9 steps deep; distances were growing, to about
-/// 1e3 times" becomes "stopped at --max-depth 1300; distances were growing".
-fn without_figures(reason: &str) -> String {
-    let parts = reason.rsplit_once(" after ").zip(reason.rsplit_once(" steps deep"));
-    parts.map_or_else(|| reason.to_owned(), |((limit, _), (_, growth))| format!("{limit}{growth}"))
 }

@@ -8,8 +8,10 @@ use super::cause::Example;
 use super::run::{Ending, Job, Sum};
 use super::views::{Disagreement, Walk};
 use super::{Family, Progress, Runner, Shard, Twins};
-use crate::lang::{MAX_MOVES, RULE_DEFINED};
-use crate::{Error, Model, Options, Pattern, Property, Report, Start, Verdict};
+use crate::error::Error;
+use crate::explore::{Property, Report, Verdict};
+use crate::lang::{MAX_MOVES, Model, RULE_DEFINED};
+use crate::world::{Options, Pattern, Start, World};
 
 /// The walk for views may take four times the states of the check, within these bounds.
 const WALK_STATES: (usize, usize) = (1000, 50_000);
@@ -20,7 +22,7 @@ const FURTHER_STATES: usize = 5000;
 
 /// What one model says of one claim from one start.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Standing {
+pub(super) enum ClaimResult {
     /// The model has no such claim.
     Absent,
     /// The start breaks one of its assumptions.
@@ -30,19 +32,19 @@ pub(super) enum Standing {
     Checked(Verdict),
 }
 
-impl Standing {
+impl ClaimResult {
     fn verdict(self) -> Verdict {
-        if let Standing::Checked(verdict) = self { verdict } else { Verdict::Holds }
+        if let ClaimResult::Checked(verdict) = self { verdict } else { Verdict::Holds }
     }
 }
 
-impl fmt::Display for Standing {
+impl fmt::Display for ClaimResult {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Standing::Absent => f.pad("absent"),
-            Standing::Skipped => f.pad("skipped"),
-            Standing::Vacuous => f.pad("vacuous"),
-            Standing::Checked(verdict) => verdict.fmt(f),
+            ClaimResult::Absent => f.pad("absent"),
+            ClaimResult::Skipped => f.pad("skipped"),
+            ClaimResult::Vacuous => f.pad("vacuous"),
+            ClaimResult::Checked(verdict) => verdict.fmt(f),
         }
     }
 }
@@ -50,8 +52,8 @@ impl fmt::Display for Standing {
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Change {
     pub claim: String,
-    pub old: Standing,
-    pub new: Standing,
+    pub old: ClaimResult,
+    pub new: ClaimResult,
 }
 
 impl Change {
@@ -234,21 +236,21 @@ impl Diff<'_> {
         example: &Example,
         found: &mut Differences,
     ) {
-        let standing = |side: usize, name: &str| match &reports[side] {
-            _ if !has_claim(self.models[side], name) => Standing::Absent,
-            None => Standing::Skipped,
+        let result = |side: usize, name: &str| match &reports[side] {
+            _ if !has_claim(self.models[side], name) => ClaimResult::Absent,
+            None => ClaimResult::Skipped,
             Some(report) => match report.properties().iter().find(|claim| claim.name == name) {
                 Some(claim) if claim.vacuous && claim.verdict == Verdict::Holds => {
-                    Standing::Vacuous
+                    ClaimResult::Vacuous
                 }
-                Some(claim) => Standing::Checked(claim.verdict),
-                None => Standing::Absent,
+                Some(claim) => ClaimResult::Checked(claim.verdict),
+                None => ClaimResult::Absent,
             },
         };
         let claims = reports.iter().flatten().flat_map(Report::properties);
         let (mut has_changed, mut is_unsettled) = (false, false);
         for name in claims.map(|claim| &claim.name).collect::<BTreeSet<_>>() {
-            let (old, new) = (standing(0, name), standing(1, name));
+            let (old, new) = (result(0, name), result(1, name));
             is_unsettled |= new.verdict() == Verdict::Unknown && old.verdict() != Verdict::Violated;
             found.worsened =
                 found.worsened.max(Some(new.verdict()).filter(|new| *new > old.verdict()));
@@ -275,10 +277,11 @@ impl Diff<'_> {
     ) -> Result<(), Error> {
         for (host, report) in reports.iter().enumerate() {
             let Some(report) = report else { continue };
-            let (models, options, watch) = (self.models, &self.options[host], job.watch());
+            let (watch, _guard) = (job.watch(), job.watch().enter());
+            let world = World::new(self.models[host], start, &self.options[host], watch)?.ok();
             let max_states = (4 * report.states()).clamp(WALK_STATES.0, WALK_STATES.1);
-            let limit =
-                Walk { models, host, options, start, example, max_states, watch }.run(view)?;
+            let limit = world
+                .and_then(|world| Walk::run(world, (self.models, host), example, max_states, view));
             job.note(limit.or(watch.check().err()));
         }
         Ok(())

@@ -6,12 +6,13 @@ use serde_json::{Value, json};
 
 use super::Plan;
 use super::cause::Example;
-use super::diff::{Change, Differences, Occurrences, Standing};
+use super::diff::{Change, ClaimResult, Differences, Occurrences};
 use super::run::Ending;
 use super::views::{Decided, Disagreement};
+use crate::explore::Verdict;
+use crate::lang::Model;
 use crate::render::count;
 use crate::trace::FORMAT;
-use crate::{Model, Verdict};
 
 const SIDES: [&str; 2] = ["old", "new"];
 
@@ -79,10 +80,7 @@ impl Comparison<'_> {
             [
                 ("the first light", model.lights[0].clone()),
                 ("agreement", model.agreement.to_string()),
-                (
-                    "visibility",
-                    if model.sight.opaque { "opaque" } else { "transparent" }.to_owned(),
-                ),
+                ("visibility", model.sight.name().to_owned()),
                 ("multiplicity", multiplicity.unwrap_or_else(|| "undeclared".to_owned())),
             ]
         };
@@ -119,7 +117,7 @@ impl Comparison<'_> {
 
     /// The `check` of the new model, unless only the old one has something to show.
     fn command(&self, change: &Change, start: &Example) -> String {
-        let side = usize::from(!matches!(change.new, Standing::Absent | Standing::Skipped));
+        let side = usize::from(!matches!(change.new, ClaimResult::Absent | ClaimResult::Skipped));
         self.plans[side].command(&start.robots, &start.pattern, Some(&change.claim))
     }
 

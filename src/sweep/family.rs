@@ -5,10 +5,11 @@ use rand_chacha::ChaCha8Rng;
 use serde::{Deserialize, Serialize};
 
 use super::grid::{Cell, Grid, Placements};
-use crate::exact::Arithmetic;
+use crate::error::Error;
+use crate::exact::{Point, Rat};
 use crate::files::MAX_ROBOTS;
 use crate::render::count;
-use crate::{Error, Point, Rat, Start};
+use crate::world::Start;
 
 /// The most placements in one sweep. A 6x6 grid has about ten million of 8 robots.
 const MAX_PLACEMENTS: u64 = 10_000_000_000;

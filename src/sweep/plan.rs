@@ -6,8 +6,10 @@ use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
 use super::Family;
-use crate::lang::Source;
-use crate::{Error, Model, Options, Pattern, Rat};
+use crate::error::Error;
+use crate::exact::Rat;
+use crate::lang::{Model, Source};
+use crate::world::{Options, Pattern};
 
 /// Shards belong together when their plans do not differ.
 #[derive(Clone, Debug, Serialize, Deserialize)]

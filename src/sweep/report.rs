@@ -2,14 +2,14 @@
 
 use serde_json::{Value, json};
 
-use super::cause::Cause;
+use super::cause::Group;
 use super::tally::{ClaimRow, Row};
 use super::{Outdated, Plan, Shard, Tally};
-use crate::lang::{Branches, MAX_MOVES, RULE_DEFINED};
+use crate::explore::{Property, Verdict};
+use crate::lang::{Branches, MAX_MOVES, Model, RULE_DEFINED};
 use crate::render::{count, coverage_text, coverage_value};
 use crate::trace::{FORMAT, Record, shrink};
 use crate::world::{Untried, frame_table};
-use crate::{Model, Property, Trace, Verdict};
 
 /// A tally with what it is a tally of.
 pub(crate) struct Summary<'a> {
@@ -62,17 +62,16 @@ impl Summary<'_> {
             }
             let (name, sources) = (model.name().to_owned(), self.plan.sources.clone());
             let record = Record { model: name, sources, ..trace.clone() };
-            let (record, failure) = shrink(model, record, String::new(), &frames, should_stop);
-            let mut property = Property::new(&trace.property, Verdict::Violated, Some(failure));
-            property.trace = Some(Trace(Box::new(record)));
+            let (record, failure) = shrink(model, record, Default::default(), &frames, should_stop);
+            let property = Property::violated(record, failure);
             found.push((property, suffix));
         }
         found
     }
 
     /// The worst first, and among those the smallest.
-    fn causes(&self) -> Vec<&Cause> {
-        let mut causes: Vec<&Cause> = self.tally.causes.iter().collect();
+    fn causes(&self) -> Vec<&Group> {
+        let mut causes: Vec<&Group> = self.tally.causes.iter().collect();
         causes.sort_by_key(|cause| (std::cmp::Reverse(cause.verdict), &cause.smallest));
         causes
     }
@@ -99,7 +98,7 @@ impl Summary<'_> {
         fired
     }
 
-    fn command(&self, Cause { smallest, .. }: &Cause) -> String {
+    fn command(&self, Group { smallest, .. }: &Group) -> String {
         self.plan.command(&smallest.robots, &smallest.pattern, None)
     }
 
@@ -139,7 +138,7 @@ impl Summary<'_> {
                     format!("{verdict} in {} (and {more} counted elsewhere)", checks(own))
                 }
             };
-            text += &format!("\n{claims} {extent}: {}\n", cause.cause);
+            text += &format!("\n{claims} {extent}: {}\n", cause.text);
             let (robots, command) = (count(cause.smallest.n, "robot"), self.command(cause));
             text += &format!("  The smallest, with {robots}:\n  {command}\n");
         }
@@ -214,11 +213,11 @@ impl Summary<'_> {
                 "counts": row.counts,
             })
         };
-        let cause = |cause: &Cause| {
+        let cause = |cause: &Group| {
             json!({
                 "verdict": cause.verdict,
                 "properties": cause.claims,
-                "cause": cause.cause,
+                "cause": cause.text,
                 "count": cause.own_count(),
                 "counted_elsewhere": cause.elsewhere,
                 "robots": cause.smallest.robots,

@@ -11,10 +11,11 @@ use serde::{Deserialize, Serialize};
 
 use super::family::Placement;
 use super::{Family, Shard};
-use crate::explore::check_if_assumed;
+use crate::error::Error;
+use crate::explore::{Report, Verdict, check_if_assumed};
+use crate::lang::Model;
 use crate::stop::interrupt;
-use crate::world::{Limit, Memo, Watch};
-use crate::{Error, Limits, Model, Options, Report, Start, Verdict};
+use crate::world::{Limit, Limits, Memo, Options, Start, Watch};
 
 const TICK: Duration = Duration::from_millis(20);
 /// Progress is saved after a twentieth of the time run so far, but within these bounds.
@@ -112,7 +113,7 @@ impl<'a> Job<'a> {
 
     /// Ends the run if `limit` is one of the whole command's. The others are part of a result.
     pub fn note(&mut self, limit: Option<Limit>) {
-        if let Some(limit @ (Limit::Time | Limit::Memory | Limit::Interrupted)) = limit {
+        if let Some(limit) = limit.filter(|limit| limit.ends_the_command()) {
             self.is_cut_off = true;
             self.runner.stop(limit);
         }

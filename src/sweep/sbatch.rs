@@ -1,6 +1,6 @@
 //! Sorts the user's options for `sbatch` by the jobs that they suit.
 
-use crate::Error;
+use crate::error::Error;
 
 /// The short options that take no value, and so can be bundled as in `-QW`.
 const SWITCHES: &str = "hHOQsvVW";

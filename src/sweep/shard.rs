@@ -12,12 +12,14 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
+use super::cause::Group;
 use super::revision::ENGINE;
 use super::run::Sum;
 use super::{Outdated, Plan, Progress, Summary, Tally};
+use crate::error::Error;
 use crate::files::{MARK, ensure_folder, read_text, write_file};
+use crate::lang::Model;
 use crate::trace::write_document;
-use crate::{Error, Model};
 
 const NEWEST_FORMAT: u64 = 2;
 const MAX_BYTES: u64 = 256 << 20;
@@ -138,6 +140,7 @@ impl Stored {
         if stored.format != format_for(&stored.plan) {
             return Err(damaged(&format!("it has format {}, unlike its plan", stored.format)));
         }
+        Group::migrate(&mut stored.progress.tally.causes);
         // With nothing done, there is nothing that an older engine could have got wrong.
         if stored.progress.done() == 0 {
             stored.engine = ENGINE;

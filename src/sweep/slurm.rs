@@ -5,7 +5,7 @@ use std::process::{Command, Stdio};
 use std::str::FromStr;
 
 use super::{Passed, Shard, shell_line};
-use crate::Error;
+use crate::error::Error;
 
 /// Slurm's own default for MaxArraySize.
 const USUAL_ARRAY_SIZE: u64 = 1001;

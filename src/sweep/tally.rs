@@ -5,11 +5,13 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
-use super::cause::{Cause, Example};
+use super::cause::{Example, Group};
 use super::run::{Ending, Job, Sum};
 use super::{Family, Progress, Runner, Shard, Twins};
-use crate::explore::MostMoves;
-use crate::{Error, Model, Options, Pattern, Report, Verdict};
+use crate::error::Error;
+use crate::explore::{MostMoves, Report, Verdict};
+use crate::lang::Model;
+use crate::world::{Options, Pattern};
 
 /// A number of checks for each verdict. A check is one placement with one pattern.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
@@ -106,7 +108,7 @@ pub(crate) struct Tally {
     pub(super) claims: BTreeMap<String, ClaimRow>,
     /// How many checks each assumption ruled out.
     pub(super) assumptions: BTreeMap<String, u64>,
-    pub(super) causes: Vec<Cause>,
+    pub(super) causes: Vec<Group>,
     /// The arms of the rule that fired, each as the number of its source and its offset there.
     pub(super) branches: BTreeSet<(u32, u32)>,
 }
@@ -189,7 +191,7 @@ impl Sweep<'_> {
                     if property.verdict >= least {
                         let example =
                             Example::new(&start, (job.index, number * starts.len() + twin));
-                        Cause::new(property, example).join(&mut causes, u64::max);
+                        Group::new(property, example).join(&mut causes, u64::max);
                     }
                 }
                 if job.is_cut_off() {
@@ -197,7 +199,7 @@ impl Sweep<'_> {
                 }
             }
             let verdict = claims.values().map(|claim| claim.0).max();
-            Cause::count_once(&mut causes, verdict);
+            Group::count_once(&mut causes, verdict);
             match verdict {
                 Some(verdict) => row.counts.note(verdict),
                 None => *tally.assumptions.entry(broken.unwrap_or("").into()).or_default() += 1,

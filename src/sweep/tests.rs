@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 
 use super::grid::{Placements, mirror_image};
 use super::{Family, Grid, Passed, Random, Shard, Twins};
-use crate::{Model, Options, Pattern, Start};
+use crate::lang::Model;
+use crate::world::{Options, Pattern, Start};
 
 #[test]
 fn placements_are_each_class_of_subsets_once() {
@@ -176,4 +177,19 @@ fn without_agreement_a_rule_that_notices_turns_has_its_twins_checked() {
     let model = |rule: &str| format!("agreement none\nrule {{ {rule} }}\nalways c: not collision");
     assert!(!twins(&model("move mean(r.pos for r in everyone)")).mirror_images);
     assert!(twins(&model("move (1, 0)")).mirror_images);
+}
+
+#[test]
+fn a_cause_that_was_stored_as_text_gets_its_type() {
+    let model = Model::parse(
+        "rule { if n > 2 { move (1 / 0, 0) } else { move (1, 0) } }\nalways a: not collision\nalways b: stable\neventually c: false",
+    );
+    let (model, mut options) = (model.unwrap(), Options { keep_going: true, ..Options::default() });
+    options.limits.max_states = 200;
+    for start in ["0,0", "0,0 1,0", "0,0 1,0 2,0"] {
+        let report = crate::explore::check(&model, &start.parse().unwrap(), &options).unwrap();
+        for cause in report.properties().iter().filter_map(|property| property.cause.as_ref()) {
+            assert_eq!(crate::explore::Cause::migrated(&cause.to_string()), *cause);
+        }
+    }
 }

@@ -7,10 +7,10 @@
 
 use super::family::{Placement, start_at};
 use super::grid::mirror_image;
+use crate::error::Error;
 use crate::explore::selected_claims;
-use crate::lang::{Agreement, Blindness};
-use crate::world::Reduction;
-use crate::{Error, Model, Options, Start};
+use crate::lang::{Agreement, Model, Predicate, Symmetry};
+use crate::world::{Options, Reduction, Start};
 
 /// Which twins must be checked.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,10 +29,12 @@ impl Twins {
         let claims = selected_claims(model, options)?;
         let assumed = model.assumptions.iter().filter(|_| !options.ignore_assumptions);
         let claimed = claims.iter().flat_map(|claim| claim.hypothesis.iter().chain([&claim.body]));
-        let blind = Blindness::of(model, claimed.chain(assumed.map(|(_, test)| &**test)));
+        let conditions = claimed.chain(assumed.map(|(_, test)| &**test));
+        let blind = conditions.map(Predicate::symmetry).fold(Symmetry::ALL, Symmetry::and);
         // The oblique frames of `none` are not each other's mirror images, but turns of them.
-        let flips =
-            if model.agreement == Agreement::OneAxis { blind.flip } else { blind.isometries };
+        let flips = blind.flip
+            && (model.agreement == Agreement::OneAxis
+                || (blind.rotation && model.symmetry.rotation));
         Ok(Twins {
             translates: !blind.translation,
             mirror_images: paired

@@ -4,18 +4,17 @@
 //! scale that the other rule would notice. So this walks the executions again, with one real
 //! position per mover and no merging but by translation. Every view that it meets does arise.
 
-use std::collections::{HashSet, VecDeque};
-use std::rc::Rc;
+use std::cell::RefCell;
+use std::collections::HashSet;
 
 use serde::Serialize;
 
 use super::cause::Example;
-use crate::exact::{Frame, Region, strictly_between};
+use crate::exact::{Frame, Point, Rat, Region};
 use crate::hash::FastHash;
-use crate::lang::{Fault, FrameSet, Swarm};
-use crate::world::{Limit, Merge, Outcome, Phase, Precision, Robot, Scene, Stage, Step};
-use crate::world::{Watch, World, frame_table, shapes};
-use crate::{Error, Light, Model, Options, Point, Rat, Scheduler, Start};
+use crate::lang::{Fault, FrameSet, Light, Model, Swarm};
+use crate::search::{Expansion, Search, Store, System};
+use crate::world::{Evaluator, Limit, Merge, Outcome, Precision, Robot, Scene, World};
 
 /// The walk ends at numbers this much longer than the input's, where a run is drifting off.
 const MAX_EXTRA_BITS: u64 = 64;
@@ -58,113 +57,119 @@ impl Disagreement {
     }
 }
 
-/// The executions of one of two models from one start.
+/// The classes of the robots, the looker, and its frames.
+type LookKey = (Vec<u32>, usize, FrameSet);
+
+/// The executions of one of two models from one start. Expanding a state compares its views.
 pub(super) struct Walk<'a> {
-    pub models: [&'a Model; 2],
-    pub host: usize,
-    pub options: &'a Options,
-    pub start: &'a Start,
-    pub example: &'a Example,
-    pub max_states: usize,
-    pub watch: &'a std::sync::Arc<Watch>,
+    /// The old model's world and the new one's. They differ only in the model.
+    worlds: [World; 2],
+    /// Which of the two is executed.
+    host: usize,
+    example: &'a Example,
+    max_states: usize,
+    max_bits: u64,
+    /// The looks compared so far.
+    compared: RefCell<HashSet<LookKey, FastHash>>,
+    smallest: RefCell<&'a mut Option<Disagreement>>,
 }
 
-impl Walk<'_> {
-    /// Puts any smaller disagreement in `smallest`, and returns the limit that ended the walk.
-    pub fn run(&self, smallest: &mut Option<Disagreement>) -> Result<Option<Limit>, Error> {
-        let (model, _guard) = (self.models[self.host], self.watch.enter());
-        let pattern = self.start.validate(model)?;
-        let lightings = match self.start.admitted(model, &pattern, self.options) {
-            Ok(Ok(lightings)) => lightings,
-            Err(error) if self.watch.reached().is_none() => return Err(error),
-            _ => return Ok(self.watch.reached()),
-        };
-        let frames = frame_table(model.agreement, &self.options.units)?;
-        let world = World {
-            model,
-            options: self.options,
-            pattern: &pattern,
-            frames: &frames,
-            shapes: &shapes(&frames),
-            watch: self.watch,
-            precision: Precision::Witnesses,
-        };
-        let at = self.start.positions();
-        let robot = |(at, light): (&Point, Light)| Robot {
-            at: at.clone(),
-            light,
-            frames: world.all_frames(),
-            phase: Phase::Idle,
-        };
-        let starts = lightings.into_iter().map(|lights| at.iter().zip(lights).map(robot).collect());
-        let inputs = at.iter().chain(&pattern).chain(frames.iter().map(|frame| &frame.x));
-        let max_bits = inputs.map(Point::bits).max().unwrap_or(0) + MAX_EXTRA_BITS;
-        Ok(self.explore(&world, starts.collect(), max_bits, smallest).err())
-    }
+impl System for Walk<'_> {
+    type Part = Robot;
+    type Label = ();
 
-    fn explore(
-        &self,
-        world: &World<'_>,
-        mut found: Vec<Vec<Robot>>,
-        max_bits: u64,
-        smallest: &mut Option<Disagreement>,
-    ) -> Result<(), Limit> {
-        let (mut known, mut queue) = (HashSet::<Rc<[Robot]>, FastHash>::default(), VecDeque::new());
-        let mut compared = HashSet::<_, FastHash>::default();
-        loop {
-            for state in found.drain(..) {
-                let state: Rc<[Robot]> = Merge::Translations.normalize(state).into();
-                let has_room = known.len() < self.max_states;
-                if has_room
-                    && state.iter().all(|r| r.bits() <= max_bits)
-                    && known.insert(state.clone())
-                {
-                    queue.push_back(state);
+    fn expand(&self, state: &mut Expansion<'_, Robot>) -> Result<(), Limit> {
+        let (world, robots) = (&self.worlds[self.host], state.parts());
+        let scene = Scene::new(world, &robots);
+        let evaluator = Evaluator::new(world, &scene);
+        if !world.timing().exclusive_moves || scene.movers().is_empty() {
+            let classes: Vec<u32> =
+                state.words.iter().map(|word| state.store.class_of[*word as usize]).collect();
+            let is_new = |looker: &usize| {
+                robots[*looker].is_idle()
+                    && self.compared.borrow_mut().insert((
+                        classes.clone(),
+                        *looker,
+                        robots[*looker].frames,
+                    ))
+            };
+            self.compare(
+                &evaluator,
+                &robots,
+                &(0..robots.len()).filter(is_new).collect::<Vec<_>>(),
+            )?;
+        }
+        // Once there are enough states, those that are known are still compared.
+        if state.store.len() < self.max_states {
+            evaluator.steps(&robots, false, &mut |step| {
+                let next = Merge::Translations.normalize(step.apply(&robots));
+                let is_short = next.iter().all(|robot| robot.bits() <= self.max_bits);
+                if is_short {
+                    state.push(&next.into_iter().enumerate().collect::<Vec<_>>())
+                } else {
+                    Ok(())
                 }
-            }
-            let Some(state) = queue.pop_front() else { return Ok(()) };
-            self.watch.check()?;
-            let robots: Vec<&Robot> = state.iter().collect();
-            let scene = Scene::new(world, &robots);
-            let stage = Stage::new(world, &scene);
-            let scheduler = self.options.scheduler;
-            let is_blind = scheduler.has_rounds() || scheduler == Scheduler::MoveAtomic;
-            if !is_blind || scene.movers().is_empty() {
-                let appearance: Rc<[Robot]> = state.iter().map(Robot::appearance).collect();
-                let is_new = |looker: &usize| {
-                    state[*looker].is_idle()
-                        && compared.insert((appearance.clone(), *looker, state[*looker].frames))
-                };
-                let lookers: Vec<usize> = (0..state.len()).filter(is_new).collect();
-                self.compare(&stage, &robots, &lookers, smallest)?;
-            }
-            stage.steps(&robots, false, &mut |step: Step<'_>| {
-                found.push(step.apply(&robots));
-                if found.len() > self.max_states { Err(Limit::States) } else { self.watch.check() }
             })?;
         }
+        Ok(())
+    }
+}
+
+impl<'a> Walk<'a> {
+    /// Walks the executions of `world`, whose model is `models[host]`. Puts any smaller
+    /// disagreement in `smallest`, and returns the limit that ended the walk.
+    pub fn run(
+        mut world: World,
+        (models, host): ([&Model; 2], usize),
+        example: &'a Example,
+        max_states: usize,
+        smallest: &'a mut Option<Disagreement>,
+    ) -> Option<Limit> {
+        world.precision = Precision::Witnesses;
+        let mut store = Store::new(world.at.len());
+        for lights in &world.lightings {
+            store.add(&Merge::Translations.normalize(world.robots(lights, || world.all_frames())));
+        }
+        let inputs =
+            world.at.iter().chain(&world.pattern).chain(world.frames.iter().map(|frame| &frame.x));
+        let max_bits = inputs.map(Point::bits).max().unwrap_or(0) + MAX_EXTRA_BITS;
+        let (worlds, smallest) =
+            (models.map(|model| world.with_model(model)), RefCell::new(smallest));
+        let walk = Walk {
+            worlds,
+            host,
+            example,
+            max_states,
+            max_bits,
+            compared: RefCell::default(),
+            smallest,
+        };
+        let mut search =
+            Search::new(walk, store, max_states.saturating_mul(16), usize::MAX, world.watch);
+        search.run(&mut ());
+        search.limit
     }
 
     fn compare(
         &self,
-        stage: &Stage<'_>,
+        evaluator: &Evaluator<'_>,
         robots: &[&Robot],
         lookers: &[usize],
-        smallest: &mut Option<Disagreement>,
     ) -> Result<(), Limit> {
-        let (host, guest) = (self.models[self.host], self.models[1 - self.host]);
-        // Lights are matched by name. A swarm that shows one the guest lacks is no view of its.
+        let world = &self.worlds[1 - self.host];
+        let (host, guest) = (&evaluator.world.model, &world.model);
+        // Lights are matched by name. If a robot shows a light that the other model does not
+        // declare, that model has no decision to compare.
         let relit = |robot: &&Robot| {
-            let index =
-                guest.lights.iter().position(|name| name == host.light_name(robot.light))?;
-            Some(Robot { light: Light(index as u8), ..robot.appearance() })
+            let light = guest.light(host.light_name(robot.light)).ok()?;
+            Some(Robot { light, ..robot.appearance() })
         };
         let Some(guests) = robots.iter().map(relit).collect::<Option<Vec<_>>>() else {
             return Ok(());
         };
-        let world = World { model: guest, ..stage.world.clone() };
-        let scene = Scene::new(&world, &guests.iter().collect::<Vec<_>>());
-        let other = Stage::new(&world, &scene);
+
+        let scene = Scene::new(world, &guests.iter().collect::<Vec<_>>());
+        let other = Evaluator::new(world, &scene);
         let mut lights: [Vec<Light>; 2] =
             [robots.iter().map(|r| r.light).collect(), guests.iter().map(|r| r.light).collect()];
         lights.rotate_left(self.host);
@@ -172,7 +177,7 @@ impl Walk<'_> {
             outcome.decision.as_ref().map(|(light, to)| (model.light_name(*light), to))
         }
         for &looker in lookers {
-            let own = stage.look_with(looker, robots[looker].frames, false)?;
+            let own = evaluator.look_with(looker, robots[looker].frames, false)?;
             let theirs = other.look_with(looker, robots[looker].frames, false)?;
             let mut suspects: Vec<(FrameSet, Region)> = Vec::new();
             for (a, b) in
@@ -192,14 +197,15 @@ impl Walk<'_> {
                 let Some(progress) = region.witness() else { continue };
                 let mut at: Vec<Point> = robots.iter().map(|robot| robot.at.clone()).collect();
                 let mut moving = vec![false; at.len()];
-                for (&mover, t) in stage.scene.movers().iter().zip(&progress) {
+                for (&mover, t) in evaluator.scene.movers().iter().zip(&progress) {
                     at[mover] = at[mover].towards(robots[mover].destination(), t);
                     moving[mover] = *t != Rat::ZERO;
                 }
                 let instant =
-                    Instant { pattern: world.pattern, at, moving, lights: &lights, looker };
+                    Instant { pattern: &world.pattern, at, moving, lights: &lights, looker };
                 let found = frames.iter().filter_map(|f| self.confirm(&instant, &world.frames[f]));
-                *smallest = smallest.take().into_iter().chain(found).min();
+                let mut smallest = self.smallest.borrow_mut();
+                **smallest = smallest.take().into_iter().chain(found).min();
             }
         }
         Ok(())
@@ -213,18 +219,16 @@ impl Walk<'_> {
         if (&old.light, &old.to) == (&new.light, &new.to) {
             return None;
         }
-        let is_opaque = self.models.iter().all(|model| model.sight.opaque);
-        let is_hidden = |robot: usize| {
-            is_opaque && at.iter().any(|other| strictly_between(&at[*looker], other, &at[robot]))
-        };
-        let name = |robot: usize| self.models[0].light_name(lights[0][robot]).to_owned();
+        let is_seen =
+            |robot| self.worlds.iter().any(|world| world.model.sight.sees(at, *looker, robot));
+        let name = |robot: usize| self.worlds[0].model.light_name(lights[0][robot]).to_owned();
         let localize = frame.localizer(&at[*looker]);
         let sighting = |robot: usize| Sighting {
             at: localize(&at[robot]).0,
             light: name(robot),
             moving: instant.moving[robot],
         };
-        let others = (0..at.len()).filter(|robot| robot != looker && !is_hidden(*robot));
+        let others = (0..at.len()).filter(|robot| robot != looker && is_seen(*robot));
         let mut seen: Vec<Sighting> = others.map(sighting).collect();
         seen.sort();
         let movers = seen.iter().filter(|robot| robot.moving).count();
@@ -241,7 +245,8 @@ impl Walk<'_> {
     }
 
     fn decide(&self, side: usize, instant: &Instant<'_>, frame: &Frame) -> Option<Decided> {
-        let (model, Instant { pattern, at, lights, looker, .. }) = (self.models[side], instant);
+        let (model, Instant { pattern, at, lights, looker, .. }) =
+            (&self.worlds[side].model, instant);
         let order: Vec<usize> = (0..at.len()).collect();
         let ruling = Swarm::new(model, pattern, at, &lights[side], &order).decide(*looker, frame);
         // An arm is numbered after those inside it, so the first that was entered is an innermost one.

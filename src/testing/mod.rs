@@ -7,7 +7,9 @@ use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use crate::{Model, Options, Point, Rat, Scheduler, Start};
+use crate::exact::{Point, Rat};
+use crate::lang::Model;
+use crate::world::{Options, Scheduler, Start};
 
 pub use expressions::Generator;
 

@@ -6,11 +6,12 @@
 use super::certificate::{Impostor, Oblivious, Outcome, Run, Symmetric, upright};
 use super::impostors::{Wanted, find_impostors, impostors_of};
 use super::rounds::{Played, play};
-use crate::lang::{Agreement, RULE_DEFINED, Source, built_in_models};
+use crate::error::Error;
+use crate::exact::{Point, Rat};
+use crate::lang::{Agreement, Light, Model, RULE_DEFINED, Source, built_in_models};
 use crate::stop::is_interrupted;
 use crate::trace::{Kind, Machine, Placed, Record, confirm};
-use crate::world::broken_assumption;
-use crate::{Error, Light, Model, Options, Point, Rat, Scheduler};
+use crate::world::{Options, Scheduler, broken_assumption};
 
 /// What pattern formation asks of every algorithm.
 const NO_COLLISION: &str = "always apf_no_collision: not collision";

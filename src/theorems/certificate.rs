@@ -2,11 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::exact::Frame;
+use crate::error::Error;
+use crate::exact::{Frame, Point, Rat};
 use crate::files::MARK;
-use crate::lang::Source;
+use crate::lang::{Model, Source};
 use crate::trace::{Event, FORMAT, Kind, Placed, Record, read_document, write_document};
-use crate::{Error, Model, Point, Rat};
 
 /// The light of robots that are given none.
 pub(super) const OFF: &str = "off";

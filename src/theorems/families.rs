@@ -2,8 +2,8 @@
 
 use super::certificate::{OFF, Oblivious, upright};
 use super::impostors::{Wanted, find_impostors};
+use crate::exact::{Point, Rat};
 use crate::world::shifted_and_sorted;
-use crate::{Point, Rat};
 
 /// The largest member of the paper's family that is built.
 pub(crate) const MAX_K: usize = 10_000;

@@ -10,10 +10,9 @@ use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 
 use super::certificate::{Impostor, OFF, Oblivious, STOPPED, upright};
-use crate::exact::{Arithmetic, similar};
+use crate::exact::{Point, Rat, similar};
 use crate::stop::is_interrupted;
 use crate::trace::Placed;
-use crate::{Number, Point, Rat};
 
 /// The most robots in all the impostors of one list, which keeps it readable by `replay`.
 const MAX_LISTED_ROBOTS: usize = 50_000;
@@ -93,7 +92,7 @@ pub(super) fn lookalikes(
         views.extend(known.is_none().then_some(view));
     }
     let ranks = ranks_on_a_line(&views, formed.len(), common_unit);
-    let search = Search { formed, common_unit, views, usual, ranks };
+    let search = ImpostorSearch { formed, common_unit, views, usual, ranks };
     let mut partial = Partial { placed: vec![(first.clone(), 0)], chosen: Vec::new() };
     search.extend(&mut partial, visit)
 }
@@ -155,7 +154,7 @@ fn ranks_on_a_line(views: &[View], n: usize, common_unit: bool) -> Option<Vec<Ve
     Some(ranks)
 }
 
-struct Search<'a> {
+struct ImpostorSearch<'a> {
     formed: &'a [Placed],
     common_unit: bool,
     views: Vec<View>,
@@ -171,7 +170,7 @@ struct Partial {
     chosen: Vec<(usize, Rat)>,
 }
 
-impl Search<'_> {
+impl ImpostorSearch<'_> {
     fn extend(
         &self,
         partial: &mut Partial,

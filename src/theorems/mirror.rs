@@ -1,10 +1,9 @@
 //! Finds the mirror line of a start, and the frames with which the adversary keeps it.
 
 use super::certificate::{Case, Ending, OFF, Symmetric, upright};
-use crate::exact::{Arithmetic, Frame};
+use crate::exact::{Frame, Point, Rat};
 use crate::files::Listed;
 use crate::trace::Placed;
-use crate::{Point, Rat};
 
 /// Why Theorem 2 does not apply to a start.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

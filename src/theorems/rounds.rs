@@ -1,11 +1,10 @@
 //! Runs a model in FSYNC rounds on the plain semantics, until something decides its fate.
 
 use super::certificate::Outcome;
-use crate::exact::{on_segment, segments_meet, similar};
+use crate::exact::{Point, on_segment, segments_meet, similar};
 use crate::lang::Fault;
 use crate::stop::is_interrupted;
 use crate::trace::{Action, Event, Loop, Machine};
-use crate::{Number, Point};
 
 /// Bounds that keep a certificate readable by `replay`.
 const MAX_EVENTS: usize = 50_000;

@@ -2,10 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::exact::{Frame, Similarity};
+use crate::error::Error;
+use crate::exact::{Frame, Point, Rat, Similarity};
 use crate::files::MARK;
-use crate::lang::Source;
-use crate::{Error, Model, Options, Point, Rat, Scheduler};
+use crate::lang::{Model, Source};
+use crate::world::{Options, Scheduler};
 
 /// The version of every JSON document.
 pub(crate) const FORMAT: u64 = 1;
@@ -43,7 +44,7 @@ pub(crate) struct Record {
     pub sources: Vec<Source>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Kind {
     Collision,

@@ -1,12 +1,10 @@
 //! The semantics at their plainest: a concrete state, and what each event does to it.
 
 use super::{Action, Event, Record};
-use crate::exact::{Arithmetic, Frame, Similarity, on_segment, strictly_between};
+use crate::exact::{Frame, Point, Rat, Similarity, on_segment};
 use crate::files::MAX_ROBOTS;
-use crate::lang::{Fault, Ruling, Sight, Swarm};
-
-use crate::world::{is_legal_frame, shifted_and_sorted};
-use crate::{Light, Model, Pattern, Point, Rat, Scheduler};
+use crate::lang::{Fault, Light, Model, Ruling, Sight, Swarm};
+use crate::world::{Lookers, Pattern, Scheduler, is_legal_frame, shifted_and_sorted};
 
 /// One robot.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -106,13 +104,9 @@ impl<'a> Machine<'a> {
 
     /// The other robots that `robot` sees.
     pub fn seen_by(&self, robot: usize) -> Vec<usize> {
-        let from = &self.bodies[robot].at;
-        let is_hidden = |target: &Body| {
-            self.bodies.iter().any(|other| strictly_between(from, &other.at, &target.at))
-        };
-        let others = (0..self.bodies.len()).filter(|other| *other != robot);
-        others
-            .filter(|other| !(self.model.sight.opaque && is_hidden(&self.bodies[*other])))
+        let at = self.positions();
+        (0..at.len())
+            .filter(|other| *other != robot && self.model.sight.sees(&at, robot, *other))
             .collect()
     }
 
@@ -187,22 +181,28 @@ impl<'a> Machine<'a> {
 
         let looks = action == Action::Look;
         let all = |test: fn(&Body) -> bool| self.bodies.iter().all(test);
-        let (scheduled, rule) = match self.scheduler {
-            Scheduler::Async => (true, ""),
-            Scheduler::Centralized => {
+        let timing = self.scheduler.timing();
+        let (scheduled, rule) = match (timing.has_rounds, timing.lookers) {
+            (true, Lookers::One) => {
                 (!looks || all(Body::is_stable), "nobody looks during another's cycle")
             }
-            Scheduler::Ssync => (!looks || !self.acting, "nobody looks while a round is under way"),
-            Scheduler::Fsync if looks => (!body.has_looked, "a robot looks once in a round"),
-            Scheduler::Fsync => (all(|body| body.has_looked), "everyone looks before anyone acts"),
-            Scheduler::LcAtomic => (
+            (true, Lookers::Any) => {
+                (!looks || !self.acting, "nobody looks while a round is under way")
+            }
+            (true, Lookers::All) if looks => (!body.has_looked, "a robot looks once in a round"),
+            (true, Lookers::All) => {
+                (all(|body| body.has_looked), "everyone looks before anyone acts")
+            }
+            (false, _) if timing.light_with_look => (
                 all(|body| body.next_light.is_none())
                     || action == Action::Light
                     || (looks && !self.acting),
                 "nothing comes between a look and its light",
             ),
-            Scheduler::MoveAtomic => (
-                body.motion().is_some() || all(|body| body.motion().is_none()),
+            (false, _) => (
+                !timing.exclusive_moves
+                    || body.motion().is_some()
+                    || all(|body| body.motion().is_none()),
                 "nothing happens during a move",
             ),
         };
@@ -220,12 +220,10 @@ impl<'a> Machine<'a> {
             self.acting = true;
         }
         let all = |test: fn(&Body) -> bool| self.bodies.iter().all(test);
-        let is_over = match self.scheduler {
-            Scheduler::Fsync => all(|body| body.is_stable() && body.has_looked),
-            Scheduler::Ssync | Scheduler::Centralized => all(Body::is_stable),
-            Scheduler::LcAtomic => all(|body| body.next_light.is_none()),
-            Scheduler::Async | Scheduler::MoveAtomic => true,
-        };
+        let timing = self.scheduler.timing();
+        let is_over = (!timing.light_with_look || all(|body| body.next_light.is_none()))
+            && (!timing.has_rounds || all(Body::is_stable))
+            && (timing.lookers != Lookers::All || all(|body| body.has_looked));
         if is_over {
             self.acting = false;
             for body in &mut self.bodies {

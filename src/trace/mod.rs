@@ -1,7 +1,7 @@
 //! Concrete executions, and the plain replayer that confirms them.
 //!
-//! Nothing here is shared with the search: one frame per robot, one position per mover, and no
-//! reduction. A counterexample is shown only once this code has accepted it.
+//! It shares definitions with the search, but none of its steps: it has one frame per robot, one
+//! position per mover, and no reduction. A counterexample is shown only once this code has accepted it.
 
 mod format;
 mod machine;
@@ -15,6 +15,6 @@ pub(crate) use format::{
 };
 pub(crate) use machine::{Body, Machine};
 pub(crate) use observe::Reading;
+pub(crate) use replay::{Failure, Story, confirm, tell};
 pub use replay::{Rejection, replay};
-pub(crate) use replay::{Story, confirm, tell};
 pub(crate) use shrink::shrink;

@@ -3,12 +3,11 @@
 use std::convert::Infallible;
 
 use super::{Action, Event, Machine};
-use crate::exact::{Bound, Cell, Frame, Interval, Region, Sym, cover};
+use crate::exact::{Bound, Cell, Frame, Interval, Point, Rat, Region, Sym, cover};
 use crate::lang::{
-    Claim, ClaimKind, Evaluable, Fault, FrameSet, Insight, Predicate, Status, Swarm,
+    Blame, Claim, ClaimKind, Evaluable, Fault, FrameSet, GlobalState, Light, Predicate, Status,
+    Swarm, collision,
 };
-
-use crate::{Light, Point, Rat, Scheduler};
 
 /// The two sides of a claim at one instant.
 #[derive(Clone, Copy, Debug)]
@@ -41,10 +40,10 @@ struct Instant<'a> {
     used_frames: std::cell::Cell<bool>,
 }
 
-impl Insight for Instant<'_> {
+impl GlobalState for Instant<'_> {
     fn status(&self, robot: usize) -> Status<'_> {
         let body = &self.machine.bodies[robot];
-        let in_round = self.machine.scheduler.has_rounds();
+        let in_round = self.machine.scheduler.timing().has_rounds;
         // A robot that has arrived is stationary, even before its `end`.
         let course = body.course.as_ref().filter(|course| in_round || course.to != body.at);
         Status {
@@ -72,7 +71,7 @@ impl Insight for Instant<'_> {
 impl<'a> Instant<'a> {
     fn new(machine: &'a Machine<'a>) -> Instant<'a> {
         let shown = |body: &super::Body| {
-            body.next_light.filter(|_| machine.scheduler.has_rounds()).unwrap_or(body.light)
+            body.next_light.filter(|_| machine.scheduler.timing().has_rounds).unwrap_or(body.light)
         };
         let n = machine.bodies.len();
         Instant {
@@ -109,12 +108,10 @@ impl Machine<'_> {
 
     /// False in the middle of what the scheduler counts as one step.
     pub fn is_an_instant(&self) -> bool {
-        match self.scheduler {
-            Scheduler::LcAtomic => self.bodies.iter().all(|body| body.next_light.is_none()),
-            scheduler if scheduler.has_rounds() => {
-                self.acting || self.bodies.iter().all(super::Body::is_stable)
-            }
-            _ => true,
+        let (timing, mut bodies) = (self.scheduler.timing(), self.bodies.iter());
+        match timing.has_rounds {
+            true => self.acting || bodies.all(super::Body::is_stable),
+            false => !timing.light_with_look || bodies.all(|body| body.next_light.is_none()),
         }
     }
 
@@ -167,7 +164,7 @@ impl Machine<'_> {
             }
         }
         // The arrival is an instant of its own, at which the robot is no longer moving.
-        let arrival = Bound { at: Rat::ZERO, open: !self.scheduler.has_rounds() };
+        let arrival = Bound { at: Rat::ZERO, open: !self.scheduler.timing().has_rounds };
         let (instant, way) = (
             Instant::new(self),
             Region::new([Interval { low: arrival, high: Bound::closed(Rat::ONE) }]),
@@ -185,14 +182,16 @@ impl Machine<'_> {
     }
 
     /// Which part of `predicate` gives it its value here.
-    pub fn explain(&self, predicate: &Predicate, subject: usize) -> Option<String> {
+    pub fn explain(&self, predicate: &Predicate, subject: usize) -> Option<Blame> {
         let instant = Instant::new(self);
         instant.swarm(&self.positions()).explain(predicate, subject, &instant)
     }
 
     /// Two robots on one point.
     pub fn collision(&self) -> Option<(usize, usize)> {
-        let at = |robot: usize| &self.bodies[robot].at;
-        (0..self.bodies.len()).find_map(|b| Some(((0..b).find(|a| at(*a) == at(b))?, b)))
+        collision(
+            &self.positions(),
+            (0..self.bodies.len()).flat_map(|b| (0..b).map(move |a| (a, b))),
+        )
     }
 }

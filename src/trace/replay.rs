@@ -3,11 +3,10 @@
 use std::fmt;
 
 use super::{Action, Event, Kind, Machine, Reading, Record, Trace};
-use crate::exact::{Bound, Cell};
-use crate::lang::{Claim, ClaimKind, Fault, MAX_MOVES, RULE_DEFINED};
+use crate::exact::{Bound, Cell, Rat};
+use crate::lang::{Blame, Claim, ClaimKind, Fault, MAX_MOVES, Model, RULE_DEFINED};
 use crate::stop;
-use crate::world::holds_at_start;
-use crate::{Model, Rat, Scheduler};
+use crate::world::{holds_at_start, symmetry_left};
 
 /// Why a trace is not a counterexample.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -42,7 +41,23 @@ impl From<String> for Rejection {
 /// Runs `trace` against `model` event by event, with none of the search's reductions, and says in
 /// a sentence what it shows.
 pub fn replay(model: &Model, trace: &Trace) -> Result<String, Rejection> {
-    confirm(model, &trace.0)
+    confirm(model, &trace.0).map(|failure| failure.text)
+}
+
+/// What a confirmed trace shows.
+#[derive(Clone, Default)]
+pub(crate) struct Failure {
+    /// All of it, in a sentence.
+    pub text: String,
+    pub blame: Option<Box<Blame>>,
+    /// What is undefined, if the rule is.
+    pub undefined: Option<String>,
+}
+
+impl From<String> for Failure {
+    fn from(text: String) -> Failure {
+        Failure { text, ..Failure::default() }
+    }
 }
 
 /// A confirmed trace, with every state that it passes through.
@@ -50,8 +65,7 @@ pub(crate) struct Story<'a> {
     pub record: &'a Record,
     /// The state before each event, and then the last. An undefined look changes nothing.
     pub states: Vec<Machine<'a>>,
-    /// What the trace shows, in a sentence.
-    pub failure: String,
+    pub failure: Failure,
 }
 
 pub(crate) fn tell<'a>(model: &'a Model, record: &'a Record) -> Result<Story<'a>, Rejection> {
@@ -94,7 +108,7 @@ fn run<'m>(
     Ok(machine)
 }
 
-pub(crate) fn confirm(model: &Model, record: &Record) -> Result<String, Rejection> {
+pub(crate) fn confirm(model: &Model, record: &Record) -> Result<Failure, Rejection> {
     let start = Machine::new(model, record)?;
     if record.kind == Kind::Undefined {
         return undefined(start, record);
@@ -110,7 +124,7 @@ pub(crate) fn confirm(model: &Model, record: &Record) -> Result<String, Rejectio
     if record.property == MAX_MOVES && record.kind == Kind::Invariant {
         return match record.max_moves {
             Some(most) if end.moves > most => {
-                Ok(format!("the robots make {} moves, more than {most}", end.moves))
+                Ok(format!("the robots make {} moves, more than {most}", end.moves).into())
             }
             _ => refuse("the trace does not have more moves than its `max_moves`"),
         };
@@ -137,7 +151,7 @@ pub(crate) fn confirm(model: &Model, record: &Record) -> Result<String, Rejectio
     for subject in subjects {
         outcome = match &forever {
             Some((from, ending)) => never_met(&start, record, claim, subject, *from)
-                .map(|why| format!("{ending}; {why}")),
+                .map(|why| Failure { text: format!("{ending}; {}", why.text), ..why }),
             None => broken(&end, before_last.as_ref(), record, claim, subject),
         };
         if outcome.is_ok() {
@@ -147,7 +161,7 @@ pub(crate) fn confirm(model: &Model, record: &Record) -> Result<String, Rejectio
     outcome
 }
 
-fn undefined(start: Machine<'_>, record: &Record) -> Result<String, Rejection> {
+fn undefined(start: Machine<'_>, record: &Record) -> Result<Failure, Rejection> {
     let Some((last, events)) = record.events.split_last() else {
         return refuse("the trace has no events");
     };
@@ -159,7 +173,9 @@ fn undefined(start: Machine<'_>, record: &Record) -> Result<String, Rejection> {
             refuse(format!("an undefined look refutes only `{RULE_DEFINED}`"))
         }
         Err(fault @ Fault::Undefined(..)) if *last == Event::new(last.robot, Action::Look) => {
-            Ok(format!("the rule is undefined for robot {}: {}", last.robot, end.describe(&fault)))
+            let what = end.describe(&fault);
+            let text = format!("the rule is undefined for robot {}: {what}", last.robot);
+            Ok(Failure { undefined: Some(what), ..text.into() })
         }
         _ => Err(illegal("it is not a look on which the rule is undefined".to_owned())),
     }
@@ -172,7 +188,7 @@ fn broken(
     record: &Record,
     claim: &Claim,
     subject: usize,
-) -> Result<String, Rejection> {
+) -> Result<Failure, Rejection> {
     let wanted = record.kind == Kind::Witness;
     let mut moments = vec![end.clone()];
     if let Some((before, event)) = before.zip(record.events.last())
@@ -199,12 +215,14 @@ fn broken(
         match (record.kind, moment.collision()) {
             (Kind::Collision, None) => {}
             (Kind::Collision, Some((a, b))) => {
-                return Ok(format!("robots {a} and {b} collide at {}", moment.bodies[a].at));
+                return Ok(format!("robots {a} and {b} collide at {}", moment.bodies[a].at).into());
             }
             _ => {
-                return Ok(moment
-                    .explain(&claim.body, subject)
-                    .unwrap_or_else(|| "the claim is false".to_owned()));
+                let blame = moment.explain(&claim.body, subject);
+                let text = blame
+                    .as_ref()
+                    .map_or_else(|| "the claim is false".to_owned(), Blame::to_string);
+                return Ok(Failure { blame: blame.map(Box::new), ..text.into() });
             }
         }
     }
@@ -247,7 +265,8 @@ fn repeats(
         symmetry.scale |= !depends_on_units(first, &record.events[cycle.start..], claim)?;
     }
     // A move can always be completed, but at another scale it may be too short to stop.
-    symmetry.scale &= record.events[cycle.start..].iter().all(|event| event.action != Action::Stop);
+    let has_stops = record.events[cycle.start..].iter().any(|event| event.action == Action::Stop);
+    let symmetry = symmetry_left(symmetry, has_stops);
     let looks = |robot| {
         record.events[cycle.start..]
             .iter()
@@ -340,14 +359,14 @@ fn never_met(
     claim: &Claim,
     subject: usize,
     endless_from: usize,
-) -> Result<String, Rejection> {
+) -> Result<Failure, Rejection> {
     let mut tally = Tally::default();
     let end = run(start.clone(), &record.events, |index, machine, event| {
         if event.together {
             return Ok(());
         }
         // Under LC-atomic the adversary may put two looks at one instant, or not.
-        let may_be_skipped = machine.scheduler == Scheduler::LcAtomic
+        let may_be_skipped = machine.scheduler.timing().shares_looks_at_movers()
             && index > 0
             && index != endless_from
             && [event, &record.events[index - 1]].iter().all(|event| event.action == Action::Look);
@@ -399,6 +418,7 @@ fn never_met(
         |_, _, _| Ok(()),
     )?;
     let is_false_there = witness.is_an_instant() && !witness.read(claim, subject)?.conclusion;
-    let part = witness.explain(&claim.body, subject).filter(|_| is_false_there);
-    Ok(part.map_or_else(|| summary.clone(), |part| format!("{summary}: {part}")))
+    let blame = witness.explain(&claim.body, subject).filter(|_| is_false_there);
+    let text = blame.as_ref().map_or_else(|| summary.clone(), |part| format!("{summary}: {part}"));
+    Ok(Failure { blame: blame.map(Box::new), ..text.into() })
 }

@@ -9,9 +9,9 @@ mod script;
 #[cfg(test)]
 mod tests;
 
-use super::{Action, Kind, Machine, Placed, Record};
-use crate::exact::{Arithmetic, Frame, Interval};
-use crate::{Model, Number, Point, Rat};
+use super::{Action, Failure, Kind, Machine, Placed, Record};
+use crate::exact::{Frame, Interval, Point, Rat};
+use crate::lang::Model;
 use script::{Cue, cycles, script};
 
 /// The work allowed for one trace, in the units of `Shrinker::price`. Counting work, and not
@@ -27,10 +27,10 @@ const HALVINGS: usize = 14;
 pub(crate) fn shrink(
     model: &Model,
     record: Record,
-    failure: String,
+    failure: Failure,
     frames: &[Frame],
     should_stop: &dyn Fn() -> bool,
-) -> (Record, String) {
+) -> (Record, Failure) {
     let start = Machine::new(model, &record).ok().filter(|_| !should_stop());
     let Some(start) = start else { return (record, failure) };
     let (n, points) = (record.robots.len(), record.events.iter().filter_map(|e| e.to.as_ref()));
@@ -68,7 +68,7 @@ struct Shrinker<'a> {
     best: Record,
     /// The script of `best`, and what it shows.
     script: Vec<Cue>,
-    failure: String,
+    failure: Failure,
     /// Whether the claim fails only in the middle of the last move. Otherwise it must go on
     /// failing in the last state, where a picture shows it.
     fails_in_passing: bool,
@@ -117,7 +117,7 @@ impl Shrinker<'_> {
     }
 
     /// Pays for `events` events, or ends the rehearsal and all shrinking.
-    fn spend(&mut self, events: usize) -> Result<(), Option<String>> {
+    fn spend(&mut self, events: usize) -> Result<(), Option<Failure>> {
         let left = self.budget.saturating_sub(events.saturating_mul(self.price));
         self.budget = if (self.should_stop)() { 0 } else { left };
         if self.budget == 0 { Err(None) } else { Ok(()) }

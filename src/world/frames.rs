@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use crate::exact::{Arithmetic, Frame};
+use crate::error::Error;
+use crate::exact::{Frame, Point, Rat};
 use crate::lang::{Agreement, Claim, FrameSet, Model};
-use crate::{Error, Point, Rat};
 
 /// Every frame with one of `units` that `agreement` allows, the simplest first. Without agreed
 /// axes, the X axis is one of the four axis directions or one of those turned to (3/5, 4/5).
@@ -36,22 +36,23 @@ pub(crate) fn frame_table(agreement: Agreement, units: &[Rat]) -> Result<Vec<Fra
 }
 
 /// The three choices that make up a frame, each as a number that is equal for equal choices.
-pub(crate) struct Shape {
+#[derive(Clone)]
+pub(crate) struct FrameClass {
     pub unit: usize,
     pub direction: usize,
     pub mirrored: bool,
 }
 
-pub(crate) fn shapes(table: &[Frame]) -> Vec<Shape> {
+pub(crate) fn classes(table: &[Frame]) -> Vec<FrameClass> {
     let first = |is_same: &dyn Fn(&Point) -> bool| {
         table.iter().take_while(|other| !is_same(&other.x)).count()
     };
-    let shape = |frame @ Frame { x, .. }: &Frame| Shape {
+    let class = |frame @ Frame { x, .. }: &Frame| FrameClass {
         unit: first(&|other| other.dot(other) == x.dot(x)),
         direction: first(&|other| other.cross(x).is_zero() && other.dot(x).sign().is_gt()),
         mirrored: frame.is_mirrored(),
     };
-    table.iter().map(shape).collect()
+    table.iter().map(class).collect()
 }
 
 /// Whether `agreement` allows `frame`, with any rational unit and rotation.
@@ -75,8 +76,9 @@ pub(crate) struct Untried {
 }
 
 impl Untried {
-    pub fn of(model: &Model, claims: &[Arc<Claim>]) -> Untried {
-        let blind = claims.iter().fold(model.symmetry, |all, claim| all.and(claim.frame_symmetry));
+    pub fn of<'c>(model: &Model, claims: impl IntoIterator<Item = &'c Arc<Claim>>) -> Untried {
+        let blind =
+            claims.into_iter().fold(model.symmetry, |all, claim| all.and(claim.frame_symmetry));
         let turns = matches!(model.agreement, Agreement::Chirality | Agreement::None);
         Untried { units: !blind.scale, rotations: turns && !blind.rotation }
     }

@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use super::scene::{Survey, Task};
-use super::{Limit, Robot, Stage};
+use super::{Evaluator, Limit, Robot};
 use crate::exact::{Cell, Frame};
 use crate::lang::{
-    Claim, ClaimKind, Evaluable, Fault, FrameSet, Insight, Predicate, Span, Status, Swarm,
+    Claim, ClaimKind, Evaluable, Fault, FrameSet, GlobalState, Predicate, Span, Status, Swarm,
 };
 
 /// A claim, or its instance for one robot.
@@ -56,7 +56,7 @@ pub(crate) struct Gap {
 }
 
 struct Judge<'a> {
-    stage: &'a Stage<'a>,
+    evaluator: &'a Evaluator<'a>,
     robots: &'a [&'a Robot],
     obligation: &'a Obligation,
 }
@@ -102,17 +102,17 @@ impl Judge<'_> {
     }
 }
 
-impl Insight for Judge<'_> {
+impl GlobalState for Judge<'_> {
     fn status(&self, robot: usize) -> Status<'_> {
         self.robots[robot].status()
     }
 
     fn frames(&self, robot: usize) -> (&[Frame], FrameSet) {
-        (self.stage.world.frames, self.robots[robot].frames)
+        (&self.evaluator.world.frames, self.robots[robot].frames)
     }
 
     fn may_meet(&self) -> &[(usize, usize)] {
-        self.stage.scene.may_meet()
+        self.evaluator.scene.may_meet()
     }
 
     fn never_acts(&self, robot: usize) -> bool {
@@ -120,18 +120,18 @@ impl Insight for Judge<'_> {
         let is_quiet = |look: &super::look::Look| {
             look.doubts.is_empty() && look.active.and(own.frames).is_empty()
         };
-        own.is_idle() && self.stage.look(robot).is_ok_and(is_quiet)
+        own.is_idle() && self.evaluator.look(robot).is_ok_and(is_quiet)
     }
 }
 
-impl Stage<'_> {
+impl Evaluator<'_> {
     /// The findings of each cell.
     pub fn findings_by_cell(
         &self,
         robots: &[&Robot],
         obligation: &Obligation,
     ) -> Vec<Cell<Findings>> {
-        let survey = self.survey(&Judge { stage: self, robots, obligation });
+        let survey = self.survey(&Judge { evaluator: self, robots, obligation });
         let cells = survey.into_iter().flat_map(|survey| survey.cells);
         cells.map(|Cell { region, value }| Cell { region, value: value.0 }).collect()
     }
@@ -141,7 +141,7 @@ impl Stage<'_> {
         robots: &[&Robot],
         obligation: &Obligation,
     ) -> Result<(Findings, Option<Gap>), Unjudged> {
-        match self.survey(&Judge { stage: self, robots, obligation }) {
+        match self.survey(&Judge { evaluator: self, robots, obligation }) {
             Ok(Survey { cells, complete }) => {
                 let sampled = Findings::default().with(Findings::SAMPLED, !complete);
                 let gap =

@@ -4,8 +4,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
-use crate::Model;
-use crate::lang::Span;
+use crate::lang::{Model, Span};
 use crate::stop::{self, is_interrupted};
 
 /// Bounds on one search. Reaching one makes the claims not yet settled `unknown`.
@@ -69,8 +68,9 @@ pub(crate) enum Limit {
 }
 
 impl Limit {
-    pub fn describe_early(self, limits: &Limits, model: &Model) -> String {
-        format!("{} while the conditions on the start were judged", self.describe(limits, 0, model))
+    /// The others only bound one search, and give the same result on every run.
+    pub fn ends_the_command(self) -> bool {
+        matches!(self, Limit::Time | Limit::Memory | Limit::Interrupted)
     }
 
     pub fn describe(self, limits: &Limits, robots: usize, model: &Model) -> String {

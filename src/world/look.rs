@@ -4,10 +4,9 @@
 use smallvec::SmallVec;
 
 use super::scene::Task;
-use super::{Limit, Precision, Reduction, Scheduler, Stage};
-use crate::exact::{Bound, Cell, Cells, Frame, Region};
-use crate::lang::{Branches, Evaluable, Fault, FrameSet, Span, Swarm};
-use crate::{Light, Model, Point};
+use super::{Evaluator, Limit, Precision, Reduction};
+use crate::exact::{Bound, Cell, Cells, Frame, Point, Region};
+use crate::lang::{Branches, Evaluable, Fault, FrameSet, Light, Model, Span, Swarm};
 
 /// Why a search does not cover everything.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -102,14 +101,13 @@ impl Task for Decide<'_> {
     }
 }
 
-impl Stage<'_> {
+impl Evaluator<'_> {
     /// The look of `robot` with any frame, worked out once per scene.
     pub fn look(&self, robot: usize) -> Result<&Look, Limit> {
         let look = self.scene.looks[self.scene.rank[robot]].get_or_init(|| {
-            // Robots that look together must agree on one position, so no cell can be spared.
-            let options = self.world.options;
-            let prune =
-                options.uses(Reduction::EarliestCell) && options.scheduler != Scheduler::LcAtomic;
+            // Robots that look together must agree on one position, so none can be left out.
+            let prune = self.world.options.uses(Reduction::EarliestCell)
+                && !self.world.timing().shares_looks_at_movers();
             self.look_with(robot, self.world.all_frames(), prune)
         });
         look.as_ref().map_err(|limit| *limit)
@@ -139,8 +137,8 @@ impl Stage<'_> {
             }
             let mut own = SmallVec::<[Outcome; 2]>::new();
             for outcome in cells.into_iter().filter_map(|cell| self.outcome(cell, alike)) {
-                // A mover seen earlier can still be seen everywhere later, so that state has all
-                // the behaviour of this one.
+                // A mover that was seen early can still be seen anywhere later. So of two outcomes
+                // with one decision, the earlier leads to everything that the later does.
                 if prune && own.iter().any(|kept| kept.precedes(&outcome)) {
                     continue;
                 }
@@ -223,7 +221,7 @@ impl Stage<'_> {
     /// between them sees mapped views and gives mapped answers, which the frames then map back.
     fn are_alike(&self, a: usize, b: usize, read_unit: bool) -> bool {
         let (symmetry, (first, second)) =
-            (self.world.model.symmetry, (&self.world.shapes[a], &self.world.shapes[b]));
+            (self.world.model.symmetry, (&self.world.classes[a], &self.world.classes[b]));
         a == b
             || (self.world.options.uses(Reduction::SharedFrames)
                 && (first.unit == second.unit || (symmetry.scale_with_units && !read_unit))

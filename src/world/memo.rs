@@ -9,9 +9,9 @@ use smallvec::SmallVec;
 
 use super::look::Look;
 use super::{Limit, Phase, Precision, Reduction, Robot, Scheduler, World};
-use crate::exact::{Bound, Frame};
+use crate::exact::{Bound, Frame, Point};
 use crate::hash::FastMap;
-use crate::{Light, Point};
+use crate::lang::Light;
 
 /// The looks of a scene's robots, in the scene's order.
 pub(super) type Looks = Arc<[OnceLock<Result<Look, Limit>>]>;
@@ -19,7 +19,7 @@ pub(super) type Looks = Arc<[OnceLock<Result<Look, Limit>>]>;
 /// A generation holds about this many looks, and two are kept.
 const GENERATION: usize = 30_000;
 
-/// A bounded store of looks. The models that it is used with must outlive it.
+/// A bounded store of looks.
 #[derive(Default)]
 pub(crate) struct Memo(Mutex<Generations>);
 
@@ -35,7 +35,7 @@ struct Generations {
 /// All that a look depends on besides the scene.
 #[derive(PartialEq)]
 struct Setting {
-    model_address: usize,
+    model: u64,
     pattern: Vec<Point>,
     frames: Vec<Frame>,
     scheduler: Scheduler,
@@ -50,10 +50,10 @@ struct Key {
     moves: SmallVec<[(Point, Bound); 1]>,
 }
 
-/// A memo, for one search.
-#[derive(Clone, Copy)]
-pub(crate) struct Shelf<'a> {
-    memo: &'a Memo,
+/// The part of a memo that one search may use.
+#[derive(Clone)]
+pub(crate) struct SharedLooks {
+    memo: Arc<Memo>,
     setting: usize,
 }
 
@@ -74,16 +74,16 @@ impl std::fmt::Debug for Memo {
     }
 }
 
-impl<'a> Shelf<'a> {
-    pub fn of(world: &World<'a>) -> Option<Shelf<'a>> {
-        let options = world.options;
+impl SharedLooks {
+    pub fn of(world: &World) -> Option<SharedLooks> {
+        let options = &world.options;
         let is_unrefined = matches!(&world.precision, Precision::Boxes { cuts } if cuts.is_empty());
         let memo = options
             .memo
-            .as_deref()
+            .clone()
             .filter(|_| is_unrefined && options.uses(Reduction::SharedStarts))?;
         let own = Setting {
-            model_address: std::ptr::from_ref(world.model).addr(),
+            model: world.model.id,
             pattern: world.pattern.to_vec(),
             frames: world.frames.to_vec(),
             scheduler: options.scheduler,
@@ -96,11 +96,11 @@ impl<'a> Shelf<'a> {
                 settings.len() - 1
             })
         });
-        Some(Shelf { memo, setting })
+        Some(SharedLooks { memo, setting })
     }
 
     /// The looks of the scene with these robots, in the scene's order.
-    pub(super) fn looks<'r>(self, robots: impl Iterator<Item = &'r Robot> + Clone) -> Looks {
+    pub(super) fn looks<'r>(&self, robots: impl Iterator<Item = &'r Robot> + Clone) -> Looks {
         let origin = robots.clone().next().map(|robot| robot.at.clone()).unwrap_or_default();
         let motion = |robot: &Robot| match &robot.phase {
             Phase::Moving { to, progress } => Some((to.minus(&origin), progress.clone())),

@@ -5,9 +5,8 @@
 //! fairness is untouched. Mirror images are not merged; a loop through one closes after two turns.
 
 use super::{Options, Reduction, Robot};
-use crate::exact::{Frame, Similarity};
+use crate::exact::{Frame, Point, Rat, Similarity};
 use crate::lang::Symmetry;
-use crate::{Point, Rat};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Merge {
@@ -18,12 +17,17 @@ pub(crate) enum Merge {
     ScalesAndRotations,
 }
 
+/// What is left of `symmetry` where moves may be stopped: the distance that they always go is a
+/// fixed length.
+pub(crate) fn symmetry_left(symmetry: Symmetry, has_stops: bool) -> Symmetry {
+    Symmetry { scale: symmetry.scale && !has_stops, ..symmetry }
+}
+
 impl Merge {
     /// The most that `symmetry`, of the rule and the claims together, allows.
     pub fn allowed(symmetry: Symmetry, options: &Options) -> Merge {
-        // The distance that a non-rigid move must go is a fixed length.
-        let scales =
-            symmetry.scale && options.delta.is_none() && options.uses(Reduction::Similarity);
+        let symmetry = symmetry_left(symmetry, options.delta.is_some());
+        let scales = symmetry.scale && options.uses(Reduction::Similarity);
         match (
             symmetry.translation && options.uses(Reduction::Translation),
             scales,

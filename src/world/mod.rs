@@ -13,45 +13,110 @@ mod options;
 mod pattern;
 mod robot;
 mod scene;
+mod scheduler;
 mod start;
 mod step;
 
-pub(crate) use frames::{Shape, Untried, frame_table, is_legal_frame, shapes};
+pub(crate) use frames::{Untried, frame_table, is_legal_frame};
 pub(crate) use judge::{Findings, Gap, Obligation, Unjudged};
 pub use limits::Limits;
 pub(crate) use limits::{Limit, Watch};
 pub(crate) use look::{Doubt, Outcome};
-pub(crate) use memo::{Memo, Shelf};
-pub(crate) use merge::Merge;
+pub(crate) use memo::{Memo, SharedLooks};
+pub(crate) use merge::{Merge, symmetry_left};
 pub(crate) use options::Reduction;
-pub use options::{Options, Scheduler, StartingLights};
+pub use options::{Options, StartingLights};
 pub use pattern::Pattern;
 pub(crate) use pattern::shifted_and_sorted;
 pub(crate) use robot::{Phase, Robot};
-pub(crate) use scene::{Scene, Stage};
+pub(crate) use scene::{Evaluator, Scene};
+pub use scheduler::Scheduler;
+pub(crate) use scheduler::{Lookers, Timing};
 pub use start::Start;
 pub(crate) use start::{broken_assumption, holds_at_start};
-pub(crate) use step::{Emit, Prospects, Step, StepKind};
+pub(crate) use step::{Emit, LookResults, StepKind};
 
-use crate::exact::Frame;
-use crate::lang::FrameSet;
-use crate::{Model, Point, Rat};
+use std::sync::Arc;
 
-/// What stays the same throughout one search.
+use crate::error::Error;
+use crate::exact::{Frame, Point, Rat};
+use crate::lang::{Claim, FrameSet, Light, Model};
+use frames::FrameClass;
+
+/// One problem: a model, its options and a start, found fit for each other.
 #[derive(Clone)]
-pub(crate) struct World<'a> {
-    pub model: &'a Model,
-    pub options: &'a Options,
-    pub pattern: &'a [Point],
-    pub frames: &'a [Frame],
-    pub shapes: &'a [Shape],
-    pub watch: &'a std::sync::Arc<Watch>,
+pub(crate) struct World {
+    pub model: Model,
+    pub options: Options,
+    pub pattern: Vec<Point>,
+    /// The starting positions, and each way to light them that the assumptions admit.
+    pub at: Vec<Point>,
+    pub lightings: Vec<Vec<Light>>,
+    pub frames: Vec<Frame>,
+    classes: Vec<FrameClass>,
+    pub watch: Arc<Watch>,
     pub precision: Precision,
 }
 
-impl World<'_> {
+impl World {
+    /// The problem, or the name of an assumption that the start breaks. If the watch stops the
+    /// judging of the assumptions, no lighting is admitted.
+    pub fn new<'m>(
+        model: &'m Model,
+        start: &Start,
+        options: &Options,
+        watch: &Arc<Watch>,
+    ) -> Result<Result<World, &'m str>, Error> {
+        let (pattern, frames) =
+            (start.validate(model)?, frame_table(model.agreement, &options.units)?);
+        if options.delta.as_ref().is_some_and(|delta| delta.sign().is_le()) {
+            return Err(Error::new("--delta must be positive"));
+        }
+        let admitted = match start.admitted(model, &pattern, options) {
+            Err(_) if watch.reached().is_some() => Ok(Vec::new()),
+            admitted => admitted?,
+        };
+        Ok(admitted.map(|lightings| World {
+            model: model.clone(),
+            options: options.clone(),
+            pattern,
+            at: start.positions(),
+            lightings,
+            classes: frames::classes(&frames),
+            frames,
+            watch: watch.clone(),
+            precision: Precision::Boxes { cuts: Vec::new() },
+        }))
+    }
+
+    pub fn timing(&self) -> Timing {
+        self.options.scheduler.timing()
+    }
+
     pub fn all_frames(&self) -> FrameSet {
         (0..self.frames.len()).collect()
+    }
+
+    /// The start with these lights, and with the frames that `frames` gives for each robot in turn.
+    pub fn robots(&self, lights: &[Light], mut frames: impl FnMut() -> FrameSet) -> Vec<Robot> {
+        let robot = |(at, light): (&Point, &Light)| Robot {
+            at: at.clone(),
+            light: *light,
+            frames: frames(),
+            phase: Phase::Idle,
+        };
+        self.at.iter().zip(lights).map(robot).collect()
+    }
+
+    /// Whether the `given` of a claim, if it has one, is true of the start with these lights.
+    pub fn is_given(&self, claim: &Claim, subject: usize, lights: &[Light]) -> Result<bool, Error> {
+        let Some(given) = &claim.hypothesis else { return Ok(true) };
+        let applies = holds_at_start(&self.model, &self.pattern, &self.at, lights, given, subject);
+        applies.or_else(|error| self.watch.reached().map(|_| false).ok_or(error))
+    }
+
+    pub fn with_model(&self, model: &Model) -> World {
+        World { model: model.clone(), ..self.clone() }
     }
 }
 

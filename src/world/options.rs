@@ -1,46 +1,11 @@
 //! The choices that a check leaves to its user.
 
-use std::fmt;
 use std::sync::Arc;
 
 use clap::ValueEnum;
-use serde::{Deserialize, Serialize};
 
-use super::{Limits, Memo};
-use crate::Rat;
-
-/// Who may act when.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Scheduler {
-    /// One robot at a time goes through a whole cycle.
-    Centralized,
-    /// All robots look at one instant, then all act.
-    Fsync,
-    /// Any non-empty set looks at one instant, then all of it acts.
-    Ssync,
-    /// Asynchronous, but a look and its light are one step, which several robots may share.
-    LcAtomic,
-    /// Asynchronous, but nothing happens during a move.
-    MoveAtomic,
-    /// Look, light, start and end interleave in every order.
-    #[default]
-    Async,
-}
-
-impl Scheduler {
-    /// Whether nobody looks until all that have looked are done.
-    pub(crate) fn has_rounds(self) -> bool {
-        matches!(self, Scheduler::Centralized | Scheduler::Fsync | Scheduler::Ssync)
-    }
-}
-
-impl fmt::Display for Scheduler {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.to_possible_value().map_or(Ok(()), |value| f.pad(value.get_name()))
-    }
-}
+use super::{Limits, Memo, Scheduler};
+use crate::exact::Rat;
 
 /// The lights of the robots that the start gives none.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]

@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use crate::{Error, Point};
+use crate::error::Error;
+use crate::exact::Point;
 
 /// A pattern: given points, or a family that exists for every number of robots.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -69,7 +70,7 @@ impl fmt::Display for Pattern {
             Pattern::Column => f.pad("column"),
             Pattern::Parabola => f.pad("parabola"),
             Pattern::Block => f.pad("block"),
-            Pattern::Points(points) => crate::Start::new(points.iter().cloned()).fmt(f),
+            Pattern::Points(points) => crate::world::Start::new(points.iter().cloned()).fmt(f),
         }
     }
 }

@@ -1,8 +1,7 @@
 //! One robot's part of a state.
 
-use crate::exact::{Bound, Similarity};
-use crate::lang::{FrameSet, Status};
-use crate::{Light, Point};
+use crate::exact::{Bound, Point, Similarity};
+use crate::lang::{FrameSet, Light, Status};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Robot {

@@ -3,11 +3,10 @@
 use std::cell::OnceCell;
 use std::sync::OnceLock;
 
-use super::memo::{Looks, Shelf};
+use super::memo::{Looks, SharedLooks};
 use super::{Limit, Phase, Precision, Robot, World};
-use crate::exact::{Bound, Cell, Cells, Interval, Region, Sym, cover, segments_meet};
-use crate::lang::{Evaluable, Fault, Swarm};
-use crate::{Light, Point, Rat};
+use crate::exact::{Bound, Cell, Cells, Interval, Point, Rat, Region, Sym, cover, segments_meet};
+use crate::lang::{Evaluable, Fault, Light, Swarm};
 
 /// Shared by all states whose robots have the same appearance.
 pub(crate) struct Scene {
@@ -26,11 +25,11 @@ pub(crate) struct Scene {
 }
 
 impl Scene {
-    pub fn new(world: &World<'_>, robots: &[&Robot]) -> Scene {
+    pub fn new(world: &World, robots: &[&Robot]) -> Scene {
         Scene::sharing(world, robots, None)
     }
 
-    pub fn sharing(world: &World<'_>, robots: &[&Robot], shelf: Option<Shelf<'_>>) -> Scene {
+    pub fn sharing(world: &World, robots: &[&Robot], shared: Option<&SharedLooks>) -> Scene {
         let (mut movers, mut stretches) = (Vec::new(), Vec::new());
         for (index, robot) in robots.iter().enumerate() {
             if let Phase::Moving { to, progress } = &robot.phase {
@@ -46,9 +45,9 @@ impl Scene {
         let mut rank = vec![0; robots.len()];
         order.iter().enumerate().for_each(|(place, robot)| rank[*robot] = place);
         let in_order = order.iter().map(|index| robots[*index]);
-        let looks = shelf.map_or_else(
+        let looks = shared.map_or_else(
             || robots.iter().map(|_| OnceLock::new()).collect(),
-            |shelf| shelf.looks(in_order),
+            |shared| shared.looks(in_order),
         );
         Scene {
             at: robots.iter().map(|robot| robot.at.clone()).collect(),
@@ -90,7 +89,7 @@ impl Scene {
     }
 }
 
-impl World<'_> {
+impl World {
     /// Where a mover with this progress may be before it passes the next cut.
     ///
     /// Outside rounds the destination is left to the state after `end`: a robot that has arrived
@@ -99,7 +98,7 @@ impl World<'_> {
         let cuts = if let Precision::Boxes { cuts } = &self.precision { &cuts[..] } else { &[] };
         let high = match cuts.iter().find(|cut| Bound::closed((*cut).clone()) >= *progress) {
             Some(cut) => Bound { at: cut.clone(), open: *cut != progress.at },
-            None => Bound { at: Rat::ONE, open: !self.options.scheduler.has_rounds() },
+            None => Bound { at: Rat::ONE, open: !self.timing().has_rounds },
         };
         Interval { low: progress.clone(), high }
     }
@@ -118,16 +117,16 @@ pub(super) struct Survey<T> {
     pub complete: bool,
 }
 
-/// A scene set up for evaluation on one thread.
-pub(crate) struct Stage<'a> {
-    pub world: &'a World<'a>,
+/// Runs the rule and the claims on one scene. Unlike the scene, it belongs to one thread.
+pub(crate) struct Evaluator<'a> {
+    pub world: &'a World,
     pub scene: &'a Scene,
     symbolic: OnceCell<Vec<Point<Sym>>>,
 }
 
-impl<'a> Stage<'a> {
-    pub fn new(world: &'a World<'a>, scene: &'a Scene) -> Stage<'a> {
-        Stage { world, scene, symbolic: OnceCell::new() }
+impl<'a> Evaluator<'a> {
+    pub fn new(world: &'a World, scene: &'a Scene) -> Evaluator<'a> {
+        Evaluator { world, scene, symbolic: OnceCell::new() }
     }
 
     fn run<T: Task, N: Evaluable>(&self, task: &T, at: &[Point<N>]) -> Result<T::Value, Fault> {

@@ -4,10 +4,10 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::{Options, Pattern, StartingLights};
-use crate::exact::Frame;
+use crate::error::Error;
+use crate::exact::{Frame, Point};
 use crate::files::{Listed, MAX_ROBOTS, parse_points};
-use crate::lang::{Fault, FrameSet, Insight, Predicate, Status, Swarm};
-use crate::{Error, Light, Model, Point};
+use crate::lang::{Fault, FrameSet, GlobalState, Light, Model, Predicate, Status, Swarm};
 
 /// The most ways to light one start.
 const MAX_LIGHTINGS: usize = 100_000;
@@ -186,7 +186,7 @@ struct AtRest<'a> {
     shared: Vec<(usize, usize)>,
 }
 
-impl Insight for AtRest<'_> {
+impl GlobalState for AtRest<'_> {
     fn status(&self, robot: usize) -> Status<'_> {
         Status {
             stable: true,

@@ -2,10 +2,11 @@
 
 use smallvec::SmallVec;
 
-use super::{Doubt, Limit, Outcome, Phase, Precision, Reduction, Robot, Scheduler, Stage};
-use crate::exact::{Arithmetic, Bound, Frame, Interval, Region};
+use super::{
+    Doubt, Evaluator, Limit, Lookers, Outcome, Phase, Precision, Reduction, Robot, Timing,
+};
+use crate::exact::{Bound, Frame, Interval, Rat, Region};
 use crate::lang::{Branches, FrameSet};
-use crate::{Number, Rat};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum StepKind {
@@ -40,9 +41,9 @@ impl Step<'_> {
     }
 }
 
-/// What the looks of a state show apart from its successors.
+/// What the looks in a state show, apart from its successors.
 #[derive(Default)]
-pub(crate) struct Prospects {
+pub(crate) struct LookResults {
     /// The robots that can look here and do nothing, and with which frames.
     pub idle: SmallVec<[(usize, FrameSet); 8]>,
     /// A robot whose look can find the rule undefined, and with which frames.
@@ -55,24 +56,24 @@ pub(crate) struct Prospects {
 pub(crate) type Emit<'e> = &'e mut dyn FnMut(Step<'_>) -> Result<(), Limit>;
 
 /// A way for one robot to take part in a step, and where the movers must be for it.
-struct Part<'a> {
+struct Participation<'a> {
     robot: Robot,
     region: Option<&'a Region>,
 }
 
 /// The robots that may take part in one step, each with its ways to do so.
-type Company<'a> = Vec<(usize, Vec<Part<'a>>)>;
+type Participants<'a> = Vec<(usize, Vec<Participation<'a>>)>;
 
 struct Stepper<'a, 'e> {
-    stage: &'a Stage<'a>,
+    evaluator: &'a Evaluator<'a>,
     robots: &'a [&'a Robot],
     emit: Emit<'e>,
     coincide: bool,
     changes: SmallVec<[(usize, Robot); 2]>,
-    prospects: Prospects,
+    results: LookResults,
 }
 
-impl Stage<'_> {
+impl Evaluator<'_> {
     /// Calls `emit` on every step that `robots`, which must look like this scene, can take.
     ///
     /// Steps that may coincide reach the same states one after the other. But at one instant they
@@ -82,25 +83,25 @@ impl Stage<'_> {
         robots: &[&Robot],
         coincide: bool,
         emit: Emit<'_>,
-    ) -> Result<Prospects, Limit> {
+    ) -> Result<LookResults, Limit> {
         let mut stepper = Stepper {
-            stage: self,
+            evaluator: self,
             robots,
             emit,
             coincide,
             changes: SmallVec::new(),
-            prospects: Prospects::default(),
+            results: LookResults::default(),
         };
-        let scheduler = self.world.options.scheduler;
+        let timing = self.world.timing();
         let moving = !self.scene.movers().is_empty();
-        if !(moving && (scheduler.has_rounds() || scheduler == Scheduler::MoveAtomic)) {
-            stepper.looks(scheduler)?;
+        if !(moving && timing.exclusive_moves) {
+            stepper.looks(timing)?;
             stepper.lights_and_starts()?;
         }
         if moving {
-            stepper.moves(scheduler)?;
+            stepper.moves(timing)?;
         }
-        Ok(stepper.prospects)
+        Ok(stepper.results)
     }
 
     /// The two steps that tell `frames` of a robot from the rest.
@@ -122,7 +123,7 @@ impl Stage<'_> {
 impl<'a> Stepper<'a, '_> {
     fn emit(&mut self, kind: StepKind, progress: &[Bound]) -> Result<(), Limit> {
         let actors = self.changes.len();
-        let scene = self.stage.scene;
+        let scene = self.evaluator.scene;
         for ((mover, stretch), bound) in
             scene.movers().iter().zip(scene.region.intervals()).zip(progress)
         {
@@ -148,17 +149,17 @@ impl<'a> Stepper<'a, '_> {
         result
     }
 
-    /// Emits a step for every non-empty subset of `company`, or only for `everyone` in it.
+    /// Emits a step for every non-empty subset of `participants`, or only for `everyone` in it.
     fn together(
         &mut self,
         kind: StepKind,
-        company: &[(usize, Vec<Part<'_>>)],
+        participants: &[(usize, Vec<Participation<'_>>)],
         everyone: bool,
         region: Option<&Region>,
     ) -> Result<(), Limit> {
-        let Some(((index, parts), rest)) = company.split_last() else {
+        let Some(((index, parts), rest)) = participants.split_last() else {
             return match region
-                .map_or(Some(SmallVec::new()), |region| self.stage.progress_in(region))
+                .map_or(Some(SmallVec::new()), |region| self.evaluator.progress_in(region))
             {
                 Some(progress) if !self.changes.is_empty() => self.emit(kind, &progress),
                 _ => Ok(()),
@@ -178,9 +179,9 @@ impl<'a> Stepper<'a, '_> {
         Ok(())
     }
 
-    fn looks(&mut self, scheduler: Scheduler) -> Result<(), Limit> {
-        let mut company = Company::new();
-        let leave_out_idle = self.stage.world.options.uses(Reduction::IdleLooks);
+    fn looks(&mut self, timing: Timing) -> Result<(), Limit> {
+        let (mut participants, all_look) = (Participants::new(), timing.lookers == Lookers::All);
+        let leave_out_idle = self.evaluator.world.options.uses(Reduction::IdleLooks);
         for (index, robot) in self.robots.iter().enumerate().filter(|(_, robot)| robot.is_idle()) {
             let (mut parts, mut idle) = (Vec::new(), FrameSet::default());
             for outcome in self.note_look(index)? {
@@ -188,66 +189,68 @@ impl<'a> Stepper<'a, '_> {
                 let Some((light, way)) = outcome.decision.as_ref().filter(|_| !frames.is_empty())
                 else {
                     if !frames.is_empty() {
-                        self.prospects.undefined.get_or_insert((index, frames));
+                        self.results.undefined.get_or_insert((index, frames));
                     }
                     continue;
                 };
                 // A look that changes nothing matters only to fairness, which `idle` serves. FSYNC
                 // cannot leave it out of a round.
-                if leave_out_idle && self.stage.is_idle(index, outcome) && self.may_forget(outcome)
+                if leave_out_idle
+                    && self.evaluator.is_idle(index, outcome)
+                    && self.may_forget(outcome)
                 {
                     idle = idle.or(frames);
-                    if scheduler != Scheduler::Fsync {
+                    if !all_look {
                         continue;
                     }
                 }
                 let next = robot.decided(*light, robot.at.plus(way), frames);
-                match scheduler {
-                    Scheduler::Fsync | Scheduler::Ssync => {
-                        parts.push(Part { robot: next.lit().started(), region: None })
-                    }
-                    Scheduler::Centralized => {
-                        self.alone(StepKind::Look, index, next.lit().started(), &[])?
-                    }
-                    Scheduler::LcAtomic if self.coincide || *light != robot.light => {
-                        parts.push(Part { robot: next.lit(), region: Some(&outcome.region) });
-                    }
-                    _ => self.alone(StepKind::Look, index, next, &outcome.earliest)?,
+                let next = if timing.light_with_look { next.lit() } else { next };
+                let next = if timing.has_rounds { next.started() } else { next };
+                // A look that keeps its light shows nothing, so others gain nothing by joining it.
+                let may_be_joined = timing.has_rounds || self.coincide || *light != robot.light;
+                if timing.lookers != Lookers::One && may_be_joined {
+                    parts.push(Participation {
+                        robot: next,
+                        region: (!timing.has_rounds).then_some(&outcome.region),
+                    });
+                } else {
+                    self.alone(StepKind::Look, index, next, &outcome.earliest)?;
                 }
             }
             if !idle.is_empty() {
-                self.prospects.idle.push((index, idle));
+                self.results.idle.push((index, idle));
             }
-            if !parts.is_empty() || scheduler == Scheduler::Fsync {
-                company.push((index, parts));
+            if !parts.is_empty() || all_look {
+                participants.push((index, parts));
             }
         }
-        let changes_nothing = |(index, parts): &(usize, Vec<Part<'_>>)| {
+        let changes_nothing = |(index, parts): &(usize, Vec<Participation<'_>>)| {
             parts.iter().all(|part| part.robot == *self.robots[*index])
         };
-        if leave_out_idle && scheduler == Scheduler::Fsync && company.iter().all(changes_nothing) {
+        if leave_out_idle && all_look && participants.iter().all(changes_nothing) {
             return Ok(());
         }
-        self.together(StepKind::Look, &company, scheduler == Scheduler::Fsync, None)
+        self.together(StepKind::Look, &participants, all_look, None)
     }
 
     /// The outcomes of a robot's look, after noting its doubts and the arms it takes.
     fn note_look(&mut self, index: usize) -> Result<&'a [Outcome], Limit> {
-        let look = self.stage.look(index)?;
+        let look = self.evaluator.look(index)?;
         let applies = |frames: &FrameSet| !frames.and(self.robots[index].frames).is_empty();
         let doubt = look.doubts.iter().find(|(frames, _)| applies(frames));
-        self.prospects.doubt = self.prospects.doubt.or(doubt.map(|(_, doubt)| *doubt));
+        self.results.doubt = self.results.doubt.or(doubt.map(|(_, doubt)| *doubt));
         for (_, branches) in look.branches.iter().filter(|(frames, _)| applies(frames)) {
-            self.prospects.branches.extend(branches);
+            self.results.branches.extend(branches);
         }
         Ok(&look.outcomes)
     }
 
-    /// Whether the state may forget how far the movers had got for an idle look. In a box that only
-    /// adds executions, but a witness must stay possible.
+    /// Whether an idle look can be left out although it needs the movers to have got somewhere.
+    /// With boxes that only adds executions. With witnesses no execution may be added.
     fn may_forget(&self, outcome: &Outcome) -> bool {
-        matches!(self.stage.world.precision, Precision::Boxes { .. })
-            || (self.stage.scene.region.intervals().iter())
+        matches!(self.evaluator.world.precision, Precision::Boxes { .. })
+            || (self.evaluator.scene.region.intervals().iter())
                 .zip(&outcome.earliest)
                 .all(|(stretch, bound)| stretch.low == *bound)
     }
@@ -267,24 +270,24 @@ impl<'a> Stepper<'a, '_> {
         Ok(())
     }
 
-    fn moves(&mut self, scheduler: Scheduler) -> Result<(), Limit> {
-        let (mut going_on, mut ending_round) = (Company::new(), Company::new());
-        let scene = self.stage.scene;
+    fn moves(&mut self, timing: Timing) -> Result<(), Limit> {
+        let (mut going_on, mut ending_round) = (Participants::new(), Participants::new());
+        let scene = self.evaluator.scene;
         for (&index, stretch) in scene.movers().iter().zip(scene.region.intervals()) {
             let robot = self.robots[index];
             let stops = self.early_stops(robot, stretch);
             let stops =
                 stops.iter().map(|t| robot.stopped_at(robot.at.towards(robot.destination(), t)));
             let next =
-                match stretch.high.at == Rat::ONE && !(stretch.high.open && scheduler.has_rounds())
-                {
+                match stretch.high.at == Rat::ONE && !(stretch.high.open && timing.has_rounds) {
                     true => robot.stopped_at(robot.destination().clone()),
                     false => robot
                         .advanced(Bound { at: stretch.high.at.clone(), open: !stretch.high.open }),
                 };
-            let parts = [next].into_iter().chain(stops).map(|robot| Part { robot, region: None });
+            let parts =
+                [next].into_iter().chain(stops).map(|robot| Participation { robot, region: None });
             let (ends, others): (Vec<_>, Vec<_>) =
-                parts.partition(|part| scheduler.has_rounds() && part.robot.is_idle());
+                parts.partition(|part| timing.has_rounds && part.robot.is_idle());
             ending_round.push((index, ends));
             going_on.push((index, others));
         }
@@ -298,13 +301,13 @@ impl<'a> Stepper<'a, '_> {
     /// Where within `stretch` a non-rigid move is stopped: as early as can be, and at a simple
     /// fraction. These are samples of a continuum.
     fn early_stops(&mut self, robot: &Robot, stretch: &Interval) -> Vec<Rat> {
-        let Some(delta) = &self.stage.world.options.delta else { return Vec::new() };
+        let Some(delta) = &self.evaluator.world.options.delta else { return Vec::new() };
         let way = robot.destination().minus(&robot.at);
         let share_squared = delta.times(delta).checked_div(&way.dot(&way)).unwrap_or(Rat::ONE);
         if share_squared >= Rat::ONE {
             return Vec::new();
         }
-        self.prospects.doubt.get_or_insert(Doubt::NonRigidStop);
+        self.results.doubt.get_or_insert(Doubt::NonRigidStop);
         // Where the length is irrational, the least share is rounded up to a sixteenth.
         let exact = Frame::new(way, false).unit().and_then(|length| delta.checked_div(&length));
         let sixteenths = (1..16).map(|k| Rat::fraction(k, 16));

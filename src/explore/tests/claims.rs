@@ -1,7 +1,10 @@
 //! Small models whose verdicts can be worked out by hand.
 
+use crate::exact::{Point, Rat};
+use crate::explore::{Property, Verdict, check};
+use crate::lang::Model;
 use crate::trace::{Action, Kind};
-use crate::{Model, Options, Point, Property, Rat, Scheduler, Verdict, check};
+use crate::world::{Options, Scheduler};
 
 fn with(text: &str, start: &str, adjust: impl FnOnce(&mut Options)) -> Vec<Property> {
     let mut options = Options { keep_going: true, units: vec![Rat::ONE], ..Options::default() };

@@ -2,11 +2,14 @@
 
 use clap::ValueEnum;
 
+use crate::exact::{Point, Rat};
+use crate::explore::{Property, Report, Verdict, check};
+use crate::lang::Model;
 use crate::simulate::{Plan, simulate};
 use crate::sweep::Twins;
 use crate::testing::{Case, cases};
-use crate::world::Reduction;
-use crate::{Model, Options, Point, Property, Rat, Report, Start, Verdict, check, replay};
+use crate::trace::replay;
+use crate::world::{Options, Reduction, Start};
 
 /// Counts how often each settled verdict was compared.
 #[derive(Default, Debug)]
@@ -149,8 +152,11 @@ fn translating_or_reordering_a_start_changes_no_verdict() {
 #[test]
 fn the_limit_on_digits_does_not_depend_on_where_the_start_is() {
     let model = Model::parse("agreement two-axis rule { move the(seen) / 3 + (unit, 0) }").unwrap();
-    let mut options =
-        Options { scheduler: crate::Scheduler::Fsync, units: vec![Rat::ONE], ..Options::default() };
+    let mut options = Options {
+        scheduler: crate::world::Scheduler::Fsync,
+        units: vec![Rat::ONE],
+        ..Options::default()
+    };
     options.limits.max_digits = 3;
     let states = |start: &str| check(&model, &start.parse().unwrap(), &options).unwrap().states();
     assert_eq!(states("0,0 1,0"), states("0,1e9 1,1e9"));

@@ -10,11 +10,12 @@ use std::hash::{Hash, Hasher};
 
 use stateright::{Checker, Model as _, Property};
 
+use crate::exact::Rat;
+use crate::explore::{Report, Verdict, check};
 use crate::lang::{Claim, ClaimKind};
 use crate::testing::{Case, cases};
 use crate::trace::{Action, Event, Kind, Machine, Placed, Record, tell};
 use crate::world::frame_table;
-use crate::{Number, Rat, Report, Verdict, check};
 
 const MAX_STATES: usize = 6000;
 

@@ -2,14 +2,11 @@
 
 use super::super::Span;
 use super::super::ast::{self, Comprehension, Expr, Kind};
+use super::super::builtins::ListFunction;
 use super::super::ir::{Clause, Fold, Node, Op, Primitive, Query, Type};
 use super::super::source::{Checked, Mistake};
-use super::Checker;
-use super::builtins::check_arity;
 use super::operators::{as_point, equal};
-
-pub(super) const LIST_FUNCTIONS: [&str; 11] =
-    ["any", "all", "count", "empty", "sum", "mean", "min", "max", "the", "sorted", "distinct"];
+use super::{Checker, check_arity};
 
 fn item_type(list: &Node) -> Checked<Type> {
     let mistake = || Mistake::new(list.span, format!("expected a list, found {}", list.ty));
@@ -121,11 +118,13 @@ impl<'a> Checker<'a> {
 
     pub(super) fn list_function(
         &mut self,
+        function: ListFunction,
         name: &str,
         arguments: &'a [Expr],
         span: Span,
     ) -> Checked<Node> {
-        let picks = matches!(name, "min" | "max");
+        use ListFunction as F;
+        let picks = matches!(function, F::Fold(Fold::Min | Fold::Max));
         let mut query = match arguments {
             [_, _, ..] if picks => {
                 self.list(arguments, span).and_then(|list| self.items_of(list))?
@@ -142,48 +141,45 @@ impl<'a> Checker<'a> {
         if let Some(key) = query.key.as_ref().filter(|_| !picks) {
             return Err(Mistake::new(key.span, "`by` belongs in `min` and `max`"));
         }
-        if matches!(name, "sum" | "mean" | "sorted" | "distinct") {
+        if matches!(function, F::Fold(Fold::Sum | Fold::Mean) | F::Sorted | F::Distinct) {
             query.item = as_point(query.item);
         }
         let ty = query.item.ty.clone();
         let measure = query.key.as_ref().unwrap_or(&query.item);
-        let measurable = matches!(measure.ty, Type::Number | Type::Point | Type::Robot);
-        Ok(match name {
-            "any" if ty == Type::Bool => fold(Fold::Any, query, ty, span),
-            "all" if ty == Type::Bool => fold(Fold::All, query, ty, span),
-            "count" | "empty" if ty == Type::Bool => {
+        let applies = match function {
+            F::Fold(Fold::Any | Fold::All) => ty == Type::Bool,
+            F::Fold(Fold::Sum | Fold::Mean | Fold::Min | Fold::Max) | F::Sorted => {
+                matches!(measure.ty, Type::Number | Type::Point | Type::Robot)
+            }
+            F::Fold(Fold::Count) | F::Empty if ty == Type::Bool => {
                 let message = format!("`{name}` would count false conditions too");
                 return Err(
                     Mistake::new(span, message).help("write it as `r for r in ... if condition`")
                 );
             }
-            "count" => fold(Fold::Count, query, Type::Number, span),
-            "empty" => {
-                let query = Query { item: Node::truth(false, span), ..query };
-                fold(Fold::All, query, Type::Bool, span)
+            F::Fold(Fold::Collect | Fold::Count | Fold::The) | F::Empty | F::Distinct => true,
+        };
+        if !applies {
+            let found = Type::list(measure.ty.clone(), false);
+            return Err(Mistake::new(measure.span, format!("`{name}` does not apply to {found}")));
+        }
+        Ok(match function {
+            F::Fold(kind) => {
+                fold(kind, query, if kind == Fold::Count { Type::Number } else { ty }, span)
             }
-            "the" => fold(Fold::The, query, ty, span),
-            "sum" if measurable => fold(Fold::Sum, query, ty, span),
-            "mean" if measurable => fold(Fold::Mean, query, ty, span),
-            "min" if measurable => fold(Fold::Min, query, ty, span),
-            "max" if measurable => fold(Fold::Max, query, ty, span),
-            "sorted" if measurable => Node::apply(
+            F::Empty => {
+                fold(Fold::All, Query { item: Node::truth(false, span), ..query }, Type::Bool, span)
+            }
+            F::Sorted => Node::apply(
                 Primitive::Sorted,
                 vec![collected(query, span)?],
                 Type::list(ty, true),
                 span,
             ),
-            "distinct" => {
+            F::Distinct => {
                 let list = collected(query, span)?;
                 let ty = list.ty.clone();
                 Node::apply(Primitive::Distinct, vec![list], ty, span)
-            }
-            _ => {
-                let found = Type::list(measure.ty.clone(), false);
-                return Err(Mistake::new(
-                    measure.span,
-                    format!("`{name}` does not apply to {found}"),
-                ));
             }
         })
     }

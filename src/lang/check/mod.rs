@@ -1,21 +1,18 @@
 //! The type checker. It also inlines every call, which is possible because nothing recurses.
 
-mod builtins;
 mod lists;
+mod names;
 mod operators;
 mod ties;
 
 use std::sync::Arc;
 
-use crate::hash::FastMap;
-
 use super::ast::{Arm, Expr, Function, Kind, MAX_DEPTH, Name, Statement};
+use super::builtins::{Form, Needs, is_built_in};
 use super::ir::{Node, Op, Primitive, Slot, Type};
 use super::source::{Checked, Mistake};
 use super::{Predicate, Span};
-#[cfg(test)]
-pub(super) use builtins::all_names;
-pub(super) use builtins::is_built_in;
+use crate::hash::FastMap;
 
 /// The most expressions in a model once its calls are inlined.
 const MAX_NODES: usize = 400_000;
@@ -76,7 +73,7 @@ impl<'a> Checker<'a> {
         self.begin(Place::Anywhere);
         self.calls.push(&function.name.text);
         for parameter in &function.parameters {
-            self.bind(&parameter.name, builtins::parameter_type(parameter)?)?;
+            self.bind(&parameter.name, names::parameter_type(parameter)?)?;
         }
         self.expr(&function.body).map(drop)
     }
@@ -218,7 +215,7 @@ impl<'a> Checker<'a> {
     }
 
     fn alias(&mut self, name: &'a Name, node: Node) -> Checked<()> {
-        if self.lights.contains(&name.text) || builtins::is_global(&name.text) {
+        if self.lights.contains(&name.text) || is_built_in(Form::Value, &name.text) {
             return Err(Mistake::new(name.span, format!("`{}` already has a meaning", name.text))
                 .help("choose another name for this variable"));
         }
@@ -254,10 +251,10 @@ impl<'a> Checker<'a> {
             return Err(Mistake::new(span, format!("`{name}` calls itself"))
                 .help("there is no recursion, so that a rule always ends"));
         }
-        builtins::check_arity(name, function.parameters.len(), arguments.len(), span)?;
+        check_arity(name, function.parameters.len(), arguments.len(), span)?;
         let (mut steps, mut values) = (Vec::new(), Vec::new());
         for (parameter, argument) in function.parameters.iter().zip(arguments) {
-            let value = self.typed(argument, &builtins::parameter_type(parameter)?)?;
+            let value = self.typed(argument, &names::parameter_type(parameter)?)?;
             values.push(self.store(value, &mut steps)?);
         }
         if self.scope.place != Place::Anywhere && !self.called.contains(&name) {
@@ -354,7 +351,7 @@ impl<'a> Checker<'a> {
     }
 
     fn finds(&mut self, robot: &'a Expr, view: &'a Expr, span: Span) -> Checked<Node> {
-        self.permit(builtins::Needs::Frames, "finds", span)?;
+        self.permit(Needs::Frames, "finds", span)?;
         let robot = self.typed(robot, &Type::Robot)?;
         let outer = (std::mem::replace(&mut self.scope, Scope::new(Place::Rule)), self.next_slot);
         self.next_slot = 0;
@@ -372,4 +369,12 @@ impl Scope<'_> {
     fn new(place: Place) -> Self {
         Scope { place, variables: Vec::new(), turned: false, rescaled: false }
     }
+}
+
+fn check_arity(name: &str, wanted: usize, given: usize, span: Span) -> Checked<()> {
+    if wanted == given {
+        return Ok(());
+    }
+    let plural = if wanted == 1 { "" } else { "s" };
+    Err(Mistake::new(span, format!("`{name}` takes {wanted} argument{plural}, not {given}")))
 }

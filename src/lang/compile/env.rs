@@ -5,11 +5,11 @@ use std::borrow::Cow;
 use smallvec::SmallVec;
 
 use super::super::ir::Slot;
-use super::super::{FrameSet, Insight, Light, Multiplicity, Span, Swarm};
-use super::explain::Blame;
+use super::super::{FrameSet, GlobalState, Light, Multiplicity, Span, Swarm};
+use super::explain::Trail;
 use super::values::Value;
 use super::{Code, Evaluable, Viewpoint};
-use crate::exact::{Number, Point, strictly_between};
+use crate::exact::{Number, Point};
 
 /// The loop steps that one evaluation may take.
 const MAX_STEPS: u32 = 20_000_000;
@@ -39,7 +39,7 @@ impl Fault {
 }
 
 /// A set of the rule's arms, by number.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Branches(SmallVec<[u64; 2]>);
 
 impl Branches {
@@ -98,7 +98,7 @@ impl<N: Number> Turn<N> {
 pub(crate) struct Env<'a, N: Number> {
     pub swarm: &'a Swarm<'a, N>,
     /// What only claims may know.
-    pub insight: Option<&'a dyn Insight>,
+    pub global: Option<&'a dyn GlobalState>,
     /// The robot whose view this is; `None` in a claim.
     pub me: Option<usize>,
     /// The positions outside every `with` block.
@@ -120,7 +120,7 @@ pub(crate) struct Env<'a, N: Number> {
     pub decided_at: Option<Span>,
     pub read_unit: bool,
     pub branches: Branches,
-    pub blame: Option<Box<Blame>>,
+    pub trail: Option<Box<Trail>>,
 }
 
 impl<'a, N: Evaluable> Env<'a, N> {
@@ -134,13 +134,13 @@ impl<'a, N: Evaluable> Env<'a, N> {
         ids: &'a mut [u32],
         values: &'a mut [Value<N>],
     ) -> Self {
-        let (me, insight) = match viewpoint {
+        let (me, global) = match viewpoint {
             Viewpoint::Robot(robot, _) => (Some(robot), None),
-            Viewpoint::World(insight) => (None, Some(insight)),
+            Viewpoint::World(global) => (None, Some(global)),
         };
         Env {
             swarm,
-            insight,
+            global,
             me,
             base,
             at: Cow::Borrowed(base),
@@ -156,7 +156,7 @@ impl<'a, N: Evaluable> Env<'a, N> {
             decided_at: None,
             read_unit: false,
             branches: Branches::default(),
-            blame: None,
+            trail: None,
         }
     }
 
@@ -264,20 +264,16 @@ impl<'a, N: Evaluable> Env<'a, N> {
     #[inline(never)]
     fn is_hidden(&self, me: usize, robot: usize) -> bool {
         let (sight, lights, target) = (self.swarm.sight, self.swarm.lights, &self.base[robot]);
-        let blocks = |other: &usize| {
-            *other != me && *other != robot && N::blocks(&self.base[*other], target)
-        };
+        let others = self.swarm.order.iter().filter(|other| **other != me && **other != robot);
         let stands_for_it =
             |other: usize| lights[other] == lights[robot] && self.base[other] == *target;
-        (sight.opaque && self.swarm.order.iter().any(blocks))
+        sight.hides(target, others.map(|other| &self.base[*other]))
             || (sight.merges_stacks() && (0..robot).chain([me]).any(stands_for_it))
     }
 
     /// Whether one robot sees another, for a claim.
     pub(super) fn sees(&mut self, a: usize, b: usize) -> bool {
-        let at = self.base;
-        let blocks = |k: usize| k != a && k != b && strictly_between(&at[a], &at[k], &at[b]);
-        self.spend(at.len()) && !(self.swarm.sight.opaque && (0..at.len()).any(blocks))
+        self.spend(self.base.len()) && self.swarm.sight.sees(self.base, a, b)
     }
 
     /// How many robots share the point of `robot`, as far as can be told.

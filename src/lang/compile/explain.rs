@@ -6,7 +6,7 @@
 use super::super::Span;
 use super::super::ir::{Fold, Node, Op, Primitive, Type};
 use super::{Code, Compiler, Env, Evaluable, Predicate};
-use crate::Rat;
+use crate::exact::Rat;
 
 /// A simple condition as it was evaluated.
 #[derive(Clone)]
@@ -18,7 +18,7 @@ pub(crate) struct Atom {
 }
 
 #[derive(Default)]
-pub(crate) struct Blame {
+pub(crate) struct Trail {
     last: Option<Atom>,
     evaluated: usize,
     /// The best item of the current `any`: how many conditions it took, and its last.
@@ -32,14 +32,14 @@ impl Predicate {
         subject: usize,
     ) -> Option<Atom> {
         env.prepare(subject, self.node.span);
-        env.blame = Some(Box::default());
+        env.trail = Some(Box::default());
         Compiler { explains: true }.code::<Rat, bool>(&self.node)(env);
-        env.blame.take()?.last
+        env.trail.take()?.last
     }
 }
 
-fn blame<'e, N: Evaluable>(env: &'e mut Env<'_, N>) -> &'e mut Blame {
-    env.blame.get_or_insert_default()
+fn trail<'e, N: Evaluable>(env: &'e mut Env<'_, N>) -> &'e mut Trail {
+    env.trail.get_or_insert_default()
 }
 
 pub(super) fn recording<N: Evaluable>(code: Code<N, bool>, node: &Node) -> Code<N, bool> {
@@ -65,16 +65,16 @@ pub(super) fn recording<N: Evaluable>(code: Code<N, bool>, node: &Node) -> Code<
     robots.retain(|(_, slot)| *slot < first_bound);
     let span = node.span;
     Box::new(move |env| {
-        let outer = std::mem::take(&mut blame(env).furthest);
+        let outer = std::mem::take(&mut trail(env).furthest);
         let value = code(env);
         let robots = robots.iter().map(|(name, slot)| (*name, env.ids[*slot] as usize)).collect();
-        let blame = blame(env);
-        let (length, furthest) = std::mem::replace(&mut blame.furthest, outer);
-        blame.evaluated += 1;
+        let trail = trail(env);
+        let (length, furthest) = std::mem::replace(&mut trail.furthest, outer);
+        trail.evaluated += 1;
         match quantifier {
-            Some((fold, true)) if value == (fold == Fold::Any) && blame.last.is_some() => {}
-            Some((Fold::Any, _)) if length > 1 => blame.last = furthest,
-            _ => blame.last = Some(Atom { span, value, robots }),
+            Some((fold, true)) if value == (fold == Fold::Any) && trail.last.is_some() => {}
+            Some((Fold::Any, _)) if length > 1 => trail.last = furthest,
+            _ => trail.last = Some(Atom { span, value, robots }),
         }
         value
     })
@@ -83,11 +83,11 @@ pub(super) fn recording<N: Evaluable>(code: Code<N, bool>, node: &Node) -> Code<
 /// Wraps the item of an `any`.
 pub(super) fn candidate<N: Evaluable>(item: Code<N, bool>) -> Code<N, bool> {
     Box::new(move |env| {
-        let before = blame(env).evaluated;
+        let before = trail(env).evaluated;
         let value = item(env);
-        let blame = blame(env);
-        if blame.evaluated - before > blame.furthest.0 {
-            blame.furthest = (blame.evaluated - before, blame.last.clone());
+        let trail = trail(env);
+        if trail.evaluated - before > trail.furthest.0 {
+            trail.furthest = (trail.evaluated - before, trail.last.clone());
         }
         value
     })

@@ -6,16 +6,16 @@ use std::cmp::Ordering;
 use std::rc::Rc;
 
 use super::super::Span;
-use super::super::ir::{Clause, Fold, Node, Op, Primitive, Query, Type};
-use super::values::{Datum, List, Value};
-use super::{Code, Compiler, Env, Evaluable, Fault, explain};
+use super::super::ir::{Clause, Fold, Node, Op, Query, Type};
+use super::values::{List, Value};
+use super::{AnyCode, Code, Compiler, Env, Evaluable, Fault, code, explain};
 
 const MAX_LIST_LENGTH: usize = 1_000_000;
 
 impl Compiler {
-    pub(super) fn quantifier<N: Evaluable>(self, fold: Fold, query: &Query) -> Code<N, bool> {
+    pub(super) fn quantifier<N: Evaluable>(self, fold: Fold, query: &Query) -> AnyCode {
         let wanted = fold == Fold::Any;
-        let mut witnesses = self.clauses(query, Some(&query.item));
+        let mut witnesses = self.clauses::<N>(query, Some(&query.item));
         match (wanted, self.explains) {
             (true, false) => self.require(&mut witnesses, &query.item),
             (true, true) => {
@@ -23,7 +23,7 @@ impl Compiler {
             }
             (false, _) => witnesses.add_condition(self.code(&query.item), false),
         }
-        Box::new(move |env| witnesses.run(env, |_| true) == wanted)
+        code(move |env| witnesses.run(env, |_| true) == wanted)
     }
 
     pub(super) fn collect<N: Evaluable>(self, query: &Query, span: Span) -> Code<N, List<N>> {
@@ -41,23 +41,18 @@ impl Compiler {
     }
 
     /// `seen`, a range or the like as a value.
-    pub(super) fn list_of<N: Evaluable>(self, source: &Node) -> Code<N, List<N>> {
-        use Primitive::{Everyone, Pattern, Range, Robots, Seen};
-        let (Op::Apply(Seen | Everyone | Robots | Pattern | Range, _), Some(ty)) =
-            (&source.op, source.ty.item())
-        else {
-            return self.ill_typed(source);
-        };
+    pub(super) fn list_of<N: Evaluable>(self, source: &Node) -> AnyCode {
         // Slot 0 is borrowed for the item, and given back.
-        let item = Node::new(Op::Variable(0), ty.clone(), source.span);
+        let item =
+            Node::new(Op::Variable(0), source.ty.item().unwrap_or(&source.ty).clone(), source.span);
         let query = Query {
             clauses: vec![Clause::For(0, source.clone())],
             item,
             key: None,
             may_tie: false,
         };
-        let list = self.collect(&query, source.span);
-        Box::new(move |env| {
+        let list = self.collect::<N>(&query, source.span);
+        code(move |env| {
             let (id, value) = (env.ids[0], env.get(0).cloned());
             let list = list(env);
             value.into_iter().for_each(|value| env.set(0, value));
@@ -67,15 +62,10 @@ impl Compiler {
     }
 
     /// `count`, `sum` and `mean`.
-    pub(super) fn total<N: Evaluable, T: Datum<N>>(
-        self,
-        fold: Fold,
-        query: &Query,
-        span: Span,
-    ) -> Code<N, T> {
+    pub(super) fn total<N: Evaluable>(self, fold: Fold, query: &Query, span: Span) -> AnyCode {
         let items = self.clauses(query, None);
         let item = (fold != Fold::Count).then(|| self.value::<N>(&query.item));
-        Box::new(move |env| {
+        code(move |env| {
             let (mut count, mut x, mut y) = (0, N::default(), N::default());
             let mut of_points = false;
             items.run(env, |env| {
@@ -93,27 +83,22 @@ impl Compiler {
                 }
                 false
             });
-            let sum = crate::Point { x, y };
+            let sum = crate::exact::Point { x, y };
             let total = match fold {
-                Fold::Count => return T::from_value(Value::Number(N::from(count))),
+                Fold::Count => return Value::Number(N::from(count)),
                 Fold::Mean => sum.divided(&N::from(count)),
                 _ => Some(sum),
             };
             match total {
-                Some(total) if of_points => T::from_value(Value::Point(total)),
-                Some(total) => T::from_value(Value::Number(total.x)),
+                Some(total) if of_points => Value::Point(total),
+                Some(total) => Value::Number(total.x),
                 None => env.undefined(span, "this is the mean of nothing"),
             }
         })
     }
 
     /// `min`, `max` and `the`.
-    pub(super) fn pick<N: Evaluable, T: Datum<N>>(
-        self,
-        fold: Fold,
-        query: &Query,
-        span: Span,
-    ) -> Code<N, T> {
+    pub(super) fn pick<N: Evaluable>(self, fold: Fold, query: &Query, span: Span) -> AnyCode {
         let (items, item) = (self.clauses(query, None), self.value(&query.item));
         let key = query.key.as_ref().map(|key| self.value::<N>(key));
         let (of_robots, may_tie) = (query.item.ty == Type::Robot, query.may_tie);
@@ -122,7 +107,7 @@ impl Compiler {
             Fold::Max => (Ordering::Greater, "this is the greatest of nothing"),
             _ => (Ordering::Equal, "`the` finds no item"),
         };
-        Box::new(move |env| {
+        code(move |env| {
             let mut best: Option<(Option<Value<N>>, Value<N>)> = None;
             let mut is_tied = false;
             items.run(env, |env| {
@@ -152,7 +137,7 @@ impl Compiler {
             if is_tied && !may_tie && env.me.is_none() {
                 return env.undefined(span, "several robots with one point and one light tie here");
             }
-            best.map_or_else(|| env.undefined(span, nothing), |(_, item)| T::from_value(item))
+            best.map_or_else(|| env.undefined(span, nothing), |(_, item)| item)
         })
     }
 }

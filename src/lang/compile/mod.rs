@@ -3,18 +3,18 @@
 //! A closure returns a plain value. When something is undefined it records a [`Fault`] in its
 //! environment and goes on with a default, which keeps the usual path free of error handling.
 
-mod conditions;
 mod env;
 mod explain;
 mod folds;
-mod geometry;
+mod global;
 mod operand;
+mod primitives;
 mod query;
 mod scratch;
 mod values;
 
 use super::Span;
-use super::ir::{Node, Op, Primitive, Slot, Type};
+use super::ir::{Fold, Node, Op, Primitive, Slot, Type};
 use super::native::AnyRule;
 use super::{Decision, View};
 use crate::exact::{Number, Point, Rat, Sym};
@@ -26,6 +26,15 @@ pub(super) use values::sorted_by;
 use values::{Datum, Id, List, Value};
 
 pub(crate) type Code<N, T> = Box<dyn Fn(&mut Env<'_, N>) -> T + Send + Sync>;
+
+/// A [`Code`] of any result type, so that one `match` can compile every operation.
+type AnyCode = Box<dyn std::any::Any>;
+
+fn code<N: Evaluable, T: 'static>(
+    body: impl Fn(&mut Env<'_, N>) -> T + Send + Sync + 'static,
+) -> AnyCode {
+    Box::new(Box::new(body) as Code<N, T>)
+}
 
 /// An expression compiled for both kinds of number.
 pub(crate) struct Program<T> {
@@ -118,7 +127,7 @@ pub(crate) struct Compiler {
 
 impl Compiler {
     fn code<N: Evaluable, T: Datum<N>>(self, node: &Node) -> Code<N, T> {
-        let code: Code<N, T> = match &node.op {
+        let compiled: Code<N, T> = match &node.op {
             Op::Variable(slot) => {
                 let slot = *slot;
                 Box::new(move |env: &mut Env<'_, N>| T::load(env, slot))
@@ -144,13 +153,53 @@ impl Compiler {
             Op::With(axes, body) => {
                 self.with(axes, body, node.span.through(axes[axes.len() - 1].span))
             }
-            Op::Apply(Primitive::Index, operands) => {
-                self.index(&operands[0], &operands[1], node.span)
+            Op::And(parts) | Op::Or(parts) if parts.len() == 1 => self.code(&parts[0]),
+            Op::And(parts) | Op::Or(parts) => {
+                let parts: Vec<Code<N, bool>> = parts.iter().map(|part| self.code(part)).collect();
+                typed(
+                    node,
+                    match node.op {
+                        Op::And(_) => code(move |env| parts.iter().all(|part| part(env))),
+                        _ => code(move |env| parts.iter().any(|part| part(env))),
+                    },
+                )
             }
-            Op::Fold(fold, query) if fold.picks() => self.pick(*fold, query, node.span),
-            _ => T::compile(self, node),
+            &Op::Id(id) => Box::new(move |_| T::from_value(Value::Id(id))),
+            Op::Number(value) => {
+                let value = value.clone();
+                typed(node, code(move |_: &mut Env<'_, N>| N::from(value.clone())))
+            }
+            Op::Apply(primitive, operands) => {
+                typed(node, self.primitive::<N>(*primitive, operands, node))
+            }
+            Op::Fold(fold, query) => typed(
+                node,
+                match fold {
+                    Fold::Any | Fold::All => self.quantifier::<N>(*fold, query),
+                    Fold::Collect => Box::new(self.collect::<N>(query, node.span)),
+                    Fold::Count | Fold::Sum | Fold::Mean => {
+                        self.total::<N>(*fold, query, node.span)
+                    }
+                    Fold::Min | Fold::Max | Fold::The => self.pick::<N>(*fold, query, node.span),
+                },
+            ),
+            Op::Finds(robot, view) => {
+                let view = view.clone();
+                typed(
+                    node,
+                    self.unary(
+                        std::slice::from_ref(robot),
+                        move |env: &mut Env<'_, N>, robot: Id| {
+                            let swarm = env.swarm;
+                            env.ask_frames(robot.index(), |frame| {
+                                swarm.finds(robot.index(), frame, &view)
+                            })
+                        },
+                    ),
+                )
+            }
         };
-        if self.explains { T::explained(code, node) } else { code }
+        if self.explains { T::explained(compiled, node) } else { compiled }
     }
 
     fn step<N: Evaluable>(self, slot: Option<Slot>, node: &Node) -> Code<N, ()> {
@@ -221,11 +270,11 @@ impl Compiler {
         })
     }
 
-    fn index<N: Evaluable, T: Datum<N>>(self, list: &Node, index: &Node, span: Span) -> Code<N, T> {
+    fn index<N: Evaluable>(self, list: &Node, index: &Node, span: Span) -> AnyCode {
         let index: Code<N, N> = self.code(index);
         let items: Option<Code<N, List<N>>> =
             (!list.is(Primitive::Pattern)).then(|| self.code(list));
-        Box::new(move |env| {
+        code(move |env| {
             let (index, items) = (index(env), items.as_ref().map(|items| items(env)));
             let length = items.as_ref().map_or(env.swarm.pattern.len(), |items| items.0.len());
             // The bounds come first, so that a varying index is cut only at the list's positions.
@@ -235,39 +284,43 @@ impl Compiler {
                 Some(items) => items.0.get(position).cloned(),
                 None => env.swarm.pattern.get(position).map(|point| Value::Point(point.lift())),
             });
-            item.map_or_else(|| env.undefined(span, "the list has no such index"), T::from_value)
+            item.unwrap_or_else(|| env.undefined(span, "the list has no such index"))
         })
     }
 
-    fn unary<N: Evaluable, A: Datum<N>, T>(
+    fn unary<N: Evaluable, A: Datum<N>, T: 'static>(
         self,
         operands: &[Node],
         op: impl Fn(&mut Env<'_, N>, A) -> T + Send + Sync + 'static,
-    ) -> Code<N, T> {
+    ) -> AnyCode {
         let a = self.code(&operands[0]);
-        Box::new(move |env| {
+        code(move |env| {
             let a = a(env);
             op(env, a)
         })
     }
 
-    fn binary<N: Evaluable, A: Datum<N>, B: Datum<N>, T>(
+    fn binary<N: Evaluable, A: Datum<N>, B: Datum<N>, T: 'static>(
         self,
         operands: &[Node],
         op: impl Fn(&mut Env<'_, N>, A, B) -> T + Send + Sync + 'static,
-    ) -> Code<N, T> {
+    ) -> AnyCode {
         let (a, b) = (self.code(&operands[0]), self.code(&operands[1]));
-        Box::new(move |env| {
+        code(move |env| {
             let (a, b) = (a(env), b(env));
             op(env, a, b)
         })
     }
+}
 
-    /// For a node that the checker cannot have given this type.
-    fn ill_typed<N: Evaluable, T: Default>(self, node: &Node) -> Code<N, T> {
-        let span = node.span;
-        Box::new(move |env| {
+/// The code of `node`, as that of the type that the checker gave it.
+fn typed<N: Evaluable, T: Datum<N>>(node: &Node, code: AnyCode) -> Code<N, T> {
+    let span = node.span;
+    match code.downcast::<Code<N, T>>().map_err(|code| code.downcast::<Code<N, Value<N>>>()) {
+        Ok(code) => *code,
+        Err(Ok(value)) => Box::new(move |env| T::from_value(value(env))),
+        Err(Err(_)) => Box::new(move |env| {
             env.undefined(span, "internal error: this expression has the wrong type")
-        })
+        }),
     }
 }

@@ -4,8 +4,8 @@
 use super::super::Light;
 use super::super::ir::{Node, Op, Primitive, Slot};
 use super::values::Value;
-use super::{Code, Compiler, Env, Evaluable};
-use crate::Rat;
+use super::{AnyCode, Compiler, Env, Evaluable, code};
+use crate::exact::Rat;
 
 fn variable(node: &Node) -> Option<Slot> {
     if let Op::Variable(slot) = node.op { Some(slot) } else { None }
@@ -67,9 +67,9 @@ impl Compiler {
         self,
         sides: &[Node],
         holds: impl Fn(&N, &N) -> bool + Send + Sync + 'static,
-    ) -> Code<N, bool> {
+    ) -> AnyCode {
         match Operand::of(&sides[0]).zip(Operand::of(&sides[1])) {
-            Some((a, b)) => Box::new(move |env| a.test(env, |a| b.test(env, |b| holds(a, b)))),
+            Some((a, b)) => code(move |env| a.test(env, |a| b.test(env, |b| holds(a, b)))),
             None => self.binary(sides, move |_, a: N, b: N| holds(&a, &b)),
         }
     }

@@ -8,7 +8,7 @@ use super::super::{Light, Span};
 use super::operand::light_test;
 use super::values::{List, Value};
 use super::{Code, Compiler, Env, Evaluable, Fault};
-use crate::exact::{Arithmetic, Rat};
+use crate::exact::Rat;
 
 enum Source<N: Evaluable> {
     /// Hidden robots are included, unless `hide_first`; they are sorted out in the end.
@@ -34,7 +34,7 @@ pub(super) struct Loop<N: Evaluable> {
 }
 
 /// One run of a loop.
-struct Search<'v, N: Evaluable> {
+struct Iteration<'v, N: Evaluable> {
     visit: &'v mut dyn FnMut(&mut Env<'_, N>) -> bool,
     /// The first item without a value, which counts only if no other settles the result.
     undefined: Option<Fault>,
@@ -48,19 +48,19 @@ impl<N: Evaluable> Loop<N> {
         env: &mut Env<'_, N>,
         mut visit: impl FnMut(&mut Env<'_, N>) -> bool,
     ) -> bool {
-        let mut search = Search { visit: &mut visit, undefined: None };
-        let stopped = env.fault.is_none() && self.walk(0, env, &mut search);
-        if search.undefined.is_some() && !stopped && env.fault.is_none() {
-            env.fault = search.undefined;
+        let mut iteration = Iteration { visit: &mut visit, undefined: None };
+        let stopped = env.fault.is_none() && self.walk(0, env, &mut iteration);
+        if iteration.undefined.is_some() && !stopped && env.fault.is_none() {
+            env.fault = iteration.undefined;
         }
         stopped
     }
 
     #[inline]
-    fn walk(&self, depth: usize, env: &mut Env<'_, N>, search: &mut Search<'_, N>) -> bool {
+    fn walk(&self, depth: usize, env: &mut Env<'_, N>, iteration: &mut Iteration<'_, N>) -> bool {
         let level = &self.levels[depth];
         let Source::Robots { with_me, hide_first, only } = level.source else {
-            return self.walk_values(depth, env, search);
+            return self.walk_values(depth, env, iteration);
         };
         let (swarm, skipped) = (env.swarm, env.me.filter(|_| !with_me));
         if !env.spend(swarm.order.len()) {
@@ -72,7 +72,7 @@ impl<N: Evaluable> Loop<N> {
                 && (!hide_first || env.is_visible(robot))
             {
                 env.ids[level.slot] = robot as u32;
-                if self.try_item(depth, level, env, search) {
+                if self.try_item(depth, level, env, iteration) {
                     return true;
                 }
             }
@@ -81,11 +81,16 @@ impl<N: Evaluable> Loop<N> {
     }
 
     #[inline(never)]
-    fn walk_values(&self, depth: usize, env: &mut Env<'_, N>, search: &mut Search<'_, N>) -> bool {
+    fn walk_values(
+        &self,
+        depth: usize,
+        env: &mut Env<'_, N>,
+        iteration: &mut Iteration<'_, N>,
+    ) -> bool {
         let level = &self.levels[depth];
         let mut next = |env: &mut Env<'_, N>, item: Value<N>| {
             env.set(level.slot, item);
-            !env.spend(1) || self.try_item(depth, level, env, search)
+            !env.spend(1) || self.try_item(depth, level, env, iteration)
         };
         match &level.source {
             Source::Range(first, last, span) => match first(env).whole().zip(last(env).whole()) {
@@ -95,11 +100,11 @@ impl<N: Evaluable> Loop<N> {
                 }
                 _ => {
                     env.undefined::<()>(*span, "the ends of a range must be whole numbers");
-                    self.set_aside(depth, env, &mut search.undefined)
+                    self.set_aside(depth, env, &mut iteration.undefined)
                 }
             },
             Source::List(list) => match list(env) {
-                _ if env.fault.is_some() => self.set_aside(depth, env, &mut search.undefined),
+                _ if env.fault.is_some() => self.set_aside(depth, env, &mut iteration.undefined),
                 list => list.0.iter().any(|item| next(env, item.clone())),
             },
             Source::Pattern => {
@@ -115,25 +120,25 @@ impl<N: Evaluable> Loop<N> {
         depth: usize,
         level: &Level<N>,
         env: &mut Env<'_, N>,
-        search: &mut Search<'_, N>,
+        iteration: &mut Iteration<'_, N>,
     ) -> bool {
         for (condition, wanted) in &level.conditions {
             let passes = condition(env) == *wanted;
             if env.fault.is_some() {
-                return self.set_aside(depth + 1, env, &mut search.undefined);
+                return self.set_aside(depth + 1, env, &mut iteration.undefined);
             } else if !passes {
                 return false;
             }
         }
-        self.go_on(depth + 1, env, search)
+        self.go_on(depth + 1, env, iteration)
     }
 
     #[inline(never)]
-    fn go_on(&self, depth: usize, env: &mut Env<'_, N>, search: &mut Search<'_, N>) -> bool {
+    fn go_on(&self, depth: usize, env: &mut Env<'_, N>, iteration: &mut Iteration<'_, N>) -> bool {
         if depth < self.levels.len() {
-            return self.walk(depth, env, search);
+            return self.walk(depth, env, iteration);
         }
-        self.all_visible(depth, env) && ((search.visit)(env) || env.fault.is_some())
+        self.all_visible(depth, env) && ((iteration.visit)(env) || env.fault.is_some())
     }
 
     /// Whether the robots of the first `bound` levels are all in the view.

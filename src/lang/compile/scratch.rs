@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::thread::LocalKey;
 
-use super::super::{Insight, Swarm};
+use super::super::{GlobalState, Swarm};
 use super::values::Value;
 use super::{Env, Evaluable};
 use crate::exact::{Frame, Point, Rat, Sym};
@@ -30,7 +30,7 @@ thread_local! {
 #[derive(Clone, Copy)]
 pub(crate) enum Viewpoint<'a> {
     Robot(usize, &'a Frame),
-    World(&'a dyn Insight),
+    World(&'a dyn GlobalState),
 }
 
 impl<N: Evaluable> Swarm<'_, N> {

@@ -1,11 +1,10 @@
-//! The values of the language, and the code for lights, robots, lists and actions.
+//! The values of the language, and the Rust types that stand for its types.
 
 use std::cmp::Ordering;
 use std::rc::Rc;
 
-use super::super::Light;
-use super::super::ir::{Node, Op, Primitive, Slot};
-use super::{Code, Compiler, Env, Evaluable};
+use super::super::ir::{Node, Slot};
+use super::{Code, Env, Evaluable, explain};
 use crate::exact::{Number, Point};
 
 /// A robot or a light, by index.
@@ -28,6 +27,12 @@ pub(crate) enum Value<N> {
     Number(N),
     Point(Point<N>),
     List(List<N>),
+}
+
+impl<N> Default for Value<N> {
+    fn default() -> Self {
+        Value::Id(0)
+    }
 }
 
 impl<N: Number> Value<N> {
@@ -61,8 +66,6 @@ pub(crate) fn sorted_by<T>(
 pub(crate) trait Datum<N: Evaluable>: Default + 'static {
     fn from_value(value: Value<N>) -> Self;
     fn into_value(self) -> Value<N>;
-    /// The code for the operations that are particular to this type.
-    fn compile(compiler: Compiler, node: &Node) -> Code<N, Self>;
 
     #[inline]
     fn load(env: &Env<'_, N>, slot: Slot) -> Self {
@@ -79,21 +82,26 @@ pub(crate) trait Datum<N: Evaluable>: Default + 'static {
     }
 }
 
-/// The conversions between a type and its variant of [`Value`].
-macro_rules! value_variant {
-    ($variant:ident) => {
-        #[inline]
-        fn from_value(value: Value<N>) -> Self {
-            if let Value::$variant(inner) = value { inner } else { Self::default() }
-        }
+/// A type that is one variant of [`Value`].
+macro_rules! variant {
+    ($variant:ident, $type:ty) => {
+        impl<N: Evaluable> Datum<N> for $type {
+            #[inline]
+            fn from_value(value: Value<N>) -> Self {
+                if let Value::$variant(inner) = value { inner } else { Self::default() }
+            }
 
-        #[inline]
-        fn into_value(self) -> Value<N> {
-            Value::$variant(self)
+            #[inline]
+            fn into_value(self) -> Value<N> {
+                Value::$variant(self)
+            }
         }
     };
 }
-pub(super) use value_variant;
+
+variant!(Number, N);
+variant!(Point, Point<N>);
+variant!(List, List<N>);
 
 impl<N: Evaluable> Datum<N> for Id {
     fn from_value(value: Value<N>) -> Id {
@@ -108,48 +116,23 @@ impl<N: Evaluable> Datum<N> for Id {
     fn load(env: &Env<'_, N>, slot: Slot) -> Id {
         Id(env.ids[slot])
     }
-
-    fn compile(compiler: Compiler, node: &Node) -> Code<N, Id> {
-        match &node.op {
-            &Op::Id(id) => Box::new(move |_| Id(id)),
-            Op::Apply(Primitive::Me, _) => Box::new(|env| Id(env.me.unwrap_or_default() as u32)),
-            Op::Apply(Primitive::LightOf, robot) => {
-                compiler.unary(robot, |env, robot: Id| Id(env.swarm.lights[robot.index()].0.into()))
-            }
-            _ => compiler.ill_typed(node),
-        }
-    }
 }
 
-impl<N: Evaluable> Datum<N> for List<N> {
-    value_variant!(List);
+impl<N: Evaluable> Datum<N> for bool {
+    fn from_value(value: Value<N>) -> bool {
+        matches!(value, Value::Id(1))
+    }
 
-    fn compile(compiler: Compiler, node: &Node) -> Code<N, List<N>> {
-        match &node.op {
-            Op::Fold(_, query) => compiler.collect(query, node.span),
-            Op::Apply(Primitive::MakeList, items) => {
-                let items: Vec<_> = items.iter().map(|item| compiler.value(item)).collect();
-                Box::new(move |env| {
-                    env.spend(items.len());
-                    List(Rc::new(items.iter().map(|item| item(env)).collect()))
-                })
-            }
-            Op::Apply(Primitive::Sorted, list) => compiler.unary(list, |env, list: List<N>| {
-                let affordable = env.spend(list.0.len() * (8 + list.0.len() / 64));
-                let items = list.0.iter().take_while(|_| affordable && env.spend(1)).cloned();
-                List(Rc::new(sorted_by(items, Value::compare)))
-            }),
-            Op::Apply(Primitive::Distinct, list) => compiler.unary(list, |env, list: List<N>| {
-                let mut kept = Vec::new();
-                for item in list.0.iter() {
-                    if env.spend(kept.len()) && !kept.contains(item) {
-                        kept.push(item.clone());
-                    }
-                }
-                List(Rc::new(kept))
-            }),
-            _ => compiler.list_of(node),
-        }
+    fn into_value(self) -> Value<N> {
+        Value::Id(self.into())
+    }
+
+    fn load(env: &Env<'_, N>, slot: Slot) -> bool {
+        env.ids[slot] == 1
+    }
+
+    fn explained(code: Code<N, bool>, node: &Node) -> Code<N, bool> {
+        explain::recording(code, node)
     }
 }
 
@@ -157,26 +140,6 @@ impl<N: Evaluable> Datum<N> for () {
     fn from_value(_: Value<N>) {}
 
     fn into_value(self) -> Value<N> {
-        Value::Id(0)
-    }
-
-    fn compile(compiler: Compiler, node: &Node) -> Code<N, ()> {
-        let span = node.span;
-        match &node.op {
-            Op::Apply(Primitive::Stay, _) => Box::new(|_| ()),
-            Op::Apply(Primitive::SetLight, light) => {
-                compiler.unary(light, move |env, light: Id| {
-                    env.light = Some(Light(light.0 as u8));
-                    if env.destination.is_none() {
-                        env.decided_at = Some(span);
-                    }
-                })
-            }
-            Op::Apply(Primitive::Move, to) => compiler.unary(to, move |env, to: Point<N>| {
-                env.destination = Some(env.outward(to));
-                env.decided_at = Some(span);
-            }),
-            _ => compiler.ill_typed(node),
-        }
+        Value::default()
     }
 }

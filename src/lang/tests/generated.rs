@@ -9,8 +9,8 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use crate::exact::{Frame, Interval, Local, Point, Rat, Region, Similarity, Sym, cover};
-use crate::lang::check::all_names;
-use crate::lang::{Blindness, Evaluable, Fault, FrameSet, Insight, Light, Model, Status, Swarm};
+use crate::lang::builtins::{Form, names};
+use crate::lang::{Evaluable, Fault, FrameSet, GlobalState, Light, Model, Status, Swarm};
 use crate::stop;
 use crate::testing::{Generator, cases};
 
@@ -81,7 +81,7 @@ fn settled<T>(outcome: Result<T, Fault>) -> Option<Option<T>> {
     outcome.map_or_else(|fault| fault.lacks_value().then_some(None), |value| Some(Some(value)))
 }
 
-impl Insight for Sample {
+impl GlobalState for Sample {
     fn status(&self, robot: usize) -> Status<'_> {
         let (origin, destination) = (&self.from[robot], &self.to[robot]);
         Status { stable: origin == destination, moving: origin != destination, origin, destination }
@@ -108,7 +108,14 @@ fn samples(quick: u32) -> impl Iterator<Item = Sample> {
 fn every_builtin_is_generated() {
     let text: String = samples(400).map(|sample| sample.text).collect();
     let words: BTreeSet<&str> = text.split(|c: char| !c.is_alphanumeric()).collect();
-    assert_eq!(all_names().filter(|name| !words.contains(name)).collect::<Vec<_>>(), [""; 0]);
+    assert_eq!(
+        [Form::Value, Form::Field, Form::Function]
+            .into_iter()
+            .flat_map(names)
+            .filter(|name| !words.contains(name))
+            .collect::<Vec<_>>(),
+        [""; 0]
+    );
 }
 
 #[test]
@@ -169,21 +176,19 @@ fn what_is_inferred_to_go_unnoticed_does() {
     let mut inferred = [[0; 6]; 2];
     for sample in samples(2500) {
         let (model, progress) = (&sample.model, || [Rat::fraction(1, 2), Rat::ZERO]);
-        let flips = Blindness::of(model, [&model.claims[0].body].into_iter()).flip;
+
         // `acts` and `final` run the rule.
         let runs_rule = sample.text.contains("acts") || sample.text.contains("final");
         let of_claim = model.claims[0].symmetry;
         let of_claim = if runs_rule { of_claim.and(model.symmetry) } else { of_claim };
-        for (side, (known, flips)) in
-            [(model.symmetry, true), (of_claim, flips)].into_iter().enumerate()
-        {
+        for (side, known) in [model.symmetry, of_claim].into_iter().enumerate() {
             let maps = [
                 (known.translation, &shift, false),
                 (known.scale, &scale, false),
                 (known.scale_with_units && known.translation, &scale, true),
                 (known.rotation, &turn, false),
                 (known.mirror, &flip, false),
-                (flips, &flip, true),
+                (known.flip, &flip, true),
             ];
             for (kind, (_, map, with_frames)) in maps.into_iter().enumerate().filter(|m| m.1.0) {
                 let image = sample.mapped(map, with_frames);

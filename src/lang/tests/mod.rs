@@ -6,15 +6,15 @@ mod joining;
 use proptest::prelude::*;
 
 use super::*;
-use crate::exact::Frame;
+use crate::exact::{Frame, Point, Rat};
 use crate::testing::config;
-use crate::{Pattern, Point, Rat, Start};
+use crate::world::{Pattern, Start};
 
 /// What robot 0 decides, or why it cannot.
 fn decide(text: &str, start: &str, frame: &Frame) -> Result<(String, Point), &'static str> {
     let (model, start): (Model, Start) =
         (Model::parse(text).unwrap_or_else(|error| panic!("{error}")), start.parse().unwrap());
-    let lights = &start.lightings(&model, crate::StartingLights::First).unwrap()[0];
+    let lights = &start.lightings(&model, crate::world::StartingLights::First).unwrap()[0];
     let (at, pattern) = (&start.positions(), &Pattern::Parabola.points(lights.len()).unwrap());
     let mut order: Vec<usize> = (0..at.len()).collect();
     let mut outcomes = Vec::new();
@@ -65,6 +65,18 @@ fn expressions_have_their_documented_values() {
     ];
     for fact in facts {
         assert_eq!(is_true("", fact, "5,5 6,5 7,5:yes 4,7"), Ok(true), "{fact}");
+    }
+}
+
+#[test]
+fn the_manual_lists_every_builtin() {
+    let named = builtins::BUILTINS.iter().map(|b| format!("| `{}` |{} |", b.usage, b.description));
+    let of_lists = builtins::LIST_FUNCTIONS
+        .iter()
+        .map(|(_, name, text)| format!("| `{name}(list)` | {text} |"));
+    let manual = include_str!("../../../docs/language.md");
+    for row in named.chain(of_lists) {
+        assert!(manual.contains(&row), "docs/language.md lacks the row\n{row}");
     }
 }
 

@@ -7,11 +7,10 @@ mod symmetric;
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::Certificate;
-use crate::exact::Arithmetic;
-use crate::lang::Agreement;
+use crate::exact::{Point, Rat};
+use crate::lang::{Agreement, Model};
 use crate::trace::Placed;
 use crate::world::is_legal_frame;
-use crate::{Model, Number, Point, Rat};
 pub(crate) use oblivious::TOO_MANY_CASES;
 
 /// Says in a sentence what `certificate` proves, or why it is refused. `model` is that of its run.

@@ -3,14 +3,13 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Ray, is_a_line, positions, ray, require, snapshot, visible};
-use crate::exact::similar;
+use crate::exact::{Point, Rat, similar};
 use crate::files::MAX_ROBOTS;
 use crate::lang::Agreement;
 use crate::stop::is_interrupted;
 use crate::theorems::certificate::{Oblivious, confirmed_in_haste};
 use crate::trace::Placed;
 use crate::world::shifted_and_sorted;
-use crate::{Number, Point, Rat};
 
 /// The most views that the enumeration tries.
 const BUDGET: usize = 20_000_000;

@@ -3,10 +3,11 @@
 use super::require;
 use super::symmetric::{invariant_holds, ways_meet};
 use crate::exact::similar;
+use crate::lang::Model;
 use crate::stop::is_interrupted;
 use crate::theorems::{Certificate, Outcome, Run};
 use crate::trace::{Action, Body, Kind, Machine, Placed, Record, confirm};
-use crate::{Model, Options, Scheduler};
+use crate::world::{Options, Scheduler};
 
 /// The robots as they now stand.
 pub(super) fn standing(machine: &Machine<'_>) -> Vec<Placed> {
@@ -97,7 +98,7 @@ pub(super) fn verify(
         require(is_ours, format!("the trace for `{}` is not of this run", trace.property))?;
         let shows = confirm(model, trace)
             .map_err(|why| format!("the trace for `{}`: {why}", trace.property))?;
-        shown.get_or_insert(format!("{name} violates {}: {shows}", trace.property));
+        shown.get_or_insert(format!("{name} violates {}: {}", trace.property, shows.text));
     }
     let rounds =
         if run.rounds == 1 { "1 round".to_owned() } else { format!("{} rounds", run.rounds) };

@@ -1,12 +1,12 @@
 //! Confirms the invariant of Theorem 2 at the start, and its step on the plain semantics.
 
 use super::{positions, require, snapshot, visible};
-use crate::exact::{Arithmetic, Local, segments_meet};
+use crate::exact::{Local, Point, Rat, segments_meet};
 use crate::files::MAX_ROBOTS;
-use crate::lang::Agreement;
+use crate::lang::{Agreement, Model};
 use crate::theorems::certificate::{Case, Ending, Symmetric};
 use crate::trace::{Action, Event, Kind, Machine, Placed, Record};
-use crate::{Model, Options, Point, Rat, Scheduler};
+use crate::world::{Options, Scheduler};
 
 pub(super) fn verify(certificate: &Symmetric) -> Result<String, String> {
     let Symmetric { solvable, axis, robots, pairs, step, run } = certificate;

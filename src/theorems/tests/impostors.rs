@@ -1,13 +1,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::ControlFlow;
 
-use crate::exact::{similar, strictly_between};
+use crate::exact::{Point, Rat, similar, strictly_between};
 use crate::theorems::certificate::{OFF, upright};
 use crate::theorems::impostors::lookalikes;
 use crate::theorems::{Certificate, Oblivious, Wanted, find_impostors, paper_family, verify};
 use crate::trace::Placed;
 use crate::world::shifted_and_sorted;
-use crate::{Point, Rat};
 
 fn line(xs: impl IntoIterator<Item = i64>) -> Vec<Point> {
     xs.into_iter().map(|x| Point::new(x, 0)).collect()

@@ -4,12 +4,14 @@ use proptest::prelude::*;
 use proptest::strategy::ValueTree;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
+use crate::exact::{Point, Rat};
 use crate::files::Listed;
+use crate::lang::Model;
 use crate::theorems::certificate::upright;
 use crate::theorems::rounds::play;
 use crate::theorems::{Certificate, Outcome, against_symmetric, analyse, mirror_pairs, verify};
 use crate::trace::{Kind, Machine, Placed, Record};
-use crate::{Model, Options, Pattern, Point, Rat, Scheduler};
+use crate::world::{Options, Pattern, Scheduler};
 
 const TESTS: [&str; 6] = [
     "any(r.y > 0 and r.x < 0 for r in seen)",

@@ -2,7 +2,8 @@
 
 use super::Shrinker;
 use super::script::Cue;
-use crate::trace::{Action, Event, Kind, Loop, Machine, Placed, Record, confirm};
+use crate::trace::{Action, Event, Failure, Kind, Loop, Machine, Placed, Record, confirm};
+use crate::world::symmetry_left;
 
 /// How many endings of one script are put to the replayer.
 const MAX_ENDINGS: usize = 4;
@@ -18,7 +19,7 @@ struct Rehearsal<'a> {
 }
 
 /// Why a rehearsal stops: with what its trace shows, or with nothing.
-type Outcome = Option<String>;
+type Outcome = Option<Failure>;
 
 impl<'a> Shrinker<'a> {
     /// A confirmed trace that follows `script` and is no longer than the best, and what it shows.
@@ -26,7 +27,7 @@ impl<'a> Shrinker<'a> {
         &mut self,
         robots: &[Placed],
         script: &[Cue],
-    ) -> Option<(Record, String)> {
+    ) -> Option<(Record, Failure)> {
         let record = Record { robots: robots.to_vec(), ..self.blank.clone() };
         let mut run = Rehearsal {
             machine: Machine::new(self.model, &record).ok()?,
@@ -135,11 +136,11 @@ impl<'a> Shrinker<'a> {
         let Some(latest) = run.last_looks.iter().copied().min().flatten() else { return Ok(()) };
         self.spend(latest / 32)?;
         let Ok(claim) = self.model.claim(&run.record.property) else { return Err(None) };
-        let mut symmetry = self.model.symmetry.and(claim.symmetry);
-        symmetry.scale &= run.record.delta.is_none();
+        let symmetry =
+            symmetry_left(self.model.symmetry.and(claim.symmetry), run.record.delta.is_some());
         for start in (0..=latest).rev() {
             let (first, last) = (&run.history[start], &run.machine);
-            if !stages(first).eq(stages(last)) {
+            if !phases(first).eq(phases(last)) {
                 continue;
             }
             self.spend(1)?;
@@ -167,7 +168,7 @@ impl<'a> Shrinker<'a> {
 }
 
 /// What no similarity changes in a state, and is quick to compare.
-fn stages(machine: &Machine<'_>) -> impl Iterator<Item = impl PartialEq + use<>> {
+fn phases(machine: &Machine<'_>) -> impl Iterator<Item = impl PartialEq + use<>> {
     let bodies = machine.bodies.iter();
     bodies.map(|body| {
         (body.light, body.next_light, body.course.as_ref().map(|course| course.started))

@@ -1,7 +1,7 @@
 //! A trace with its decisions left out, so that it still means something after an edit.
 
+use crate::exact::Rat;
 use crate::trace::{Action, Event, Machine, Record};
-use crate::{Number, Rat};
 
 /// One event, as an instruction to its robot.
 #[derive(Clone, PartialEq)]

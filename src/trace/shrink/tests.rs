@@ -1,8 +1,10 @@
 use super::shrink;
+use crate::exact::{Point, Rat};
+use crate::explore::check;
+use crate::lang::Model;
 use crate::simulate::{Plan, simulate};
 use crate::trace::{Action, Kind, Record, confirm};
-use crate::world::frame_table;
-use crate::{Model, Options, Point, Rat, Scheduler, Start, check};
+use crate::world::{Options, Scheduler, Start, frame_table};
 
 /// The first counterexample that random runs find, as found and as shrunk.
 fn random(model: &Model, start: &str, options: &Options, seed: u64) -> [Record; 2] {
@@ -12,7 +14,7 @@ fn random(model: &Model, start: &str, options: &Options, seed: u64) -> [Record; 
         let outcome = simulate(model, &start, &options, Plan { seed, runs: 2000 }).unwrap();
         let property = outcome.properties.into_iter().find(|p| p.trace.is_some()).unwrap();
         let record = *property.trace.unwrap().0;
-        assert_eq!(confirm(model, &record).ok(), property.reason);
+        assert_eq!(confirm(model, &record).ok().map(|failure| failure.text), property.reason);
         record
     })
 }
@@ -96,7 +98,7 @@ fn an_interrupt_leaves_the_trace_as_it_was() {
     let [found, shrunk] = random(&model, "0,0 0,1 1,3", &options, 1);
     assert!(shrunk.events.len() < found.events.len());
     let frames = frame_table(model.agreement, &options.units).unwrap();
-    let again = |stop| shrink(&model, found.clone(), String::new(), &frames, &|| stop).0;
+    let again = |stop| shrink(&model, found.clone(), Default::default(), &frames, &|| stop).0;
     assert_eq!(again(true), found);
     assert_eq!(again(false), shrunk);
 }

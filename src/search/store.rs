@@ -1,13 +1,12 @@
-//! The set of states found so far. Each is kept whole, as one number per robot.
+//! The set of states found so far. Each is kept whole, as one number per part.
 
 use std::hash::{BuildHasher, Hash};
 
 use hashbrown::HashTable;
 
 use crate::hash::FastHash;
-use crate::world::Robot;
 
-pub(super) type StateId = u32;
+pub(crate) type StateId = u32;
 
 #[inline]
 fn hash(value: &(impl Hash + ?Sized)) -> u64 {
@@ -17,7 +16,7 @@ fn hash(value: &(impl Hash + ?Sized)) -> u64 {
 
 /// Numbers distinct values in the order in which they first appear.
 #[derive(Clone)]
-pub(super) struct Interner<T> {
+pub(crate) struct Interner<T> {
     pub values: Vec<T>,
     table: HashTable<u32>,
 }
@@ -43,24 +42,32 @@ impl<T: Hash + Eq + Clone> Interner<T> {
     }
 }
 
-pub(super) struct Store {
+/// A state is a fixed number of these, such as one for each robot.
+pub(crate) trait Part: Clone + Eq + Hash {
+    /// Something coarser, by which a system shares work between states.
+    type Class: Clone + Eq + Hash;
+    fn class(&self) -> Self::Class;
+}
+
+pub(crate) struct Store<P: Part> {
     pub size: usize,
-    pub robots: Interner<Robot>,
-    /// For each robot value, a number that is equal for those that look alike.
-    pub appearance: Vec<u32>,
-    appearances: Interner<Robot>,
-    /// `size` robot numbers per state.
+    pub parts: Interner<P>,
+    /// For each part, the number of its class.
+    pub class_of: Vec<u32>,
+    classes: Interner<P::Class>,
+    /// `size` numbers of parts per state.
     words: Vec<u32>,
     table: HashTable<StateId>,
 }
 
-impl Store {
-    pub fn new(size: usize) -> Store {
+impl<P: Part> Store<P> {
+    pub fn new(size: usize) -> Store<P> {
+        let (parts, classes) = Default::default();
         Store {
             size,
-            robots: Interner::default(),
-            appearance: Vec::new(),
-            appearances: Interner::default(),
+            parts,
+            class_of: Vec::new(),
+            classes,
             words: Vec::new(),
             table: HashTable::new(),
         }
@@ -70,12 +77,18 @@ impl Store {
         self.table.len()
     }
 
-    pub fn intern(&mut self, robot: &Robot) -> u32 {
-        let id = self.robots.intern(robot);
-        if id as usize == self.appearance.len() {
-            self.appearance.push(self.appearances.intern(&robot.appearance()));
+    pub fn intern(&mut self, part: &P) -> u32 {
+        let id = self.parts.intern(part);
+        if id as usize == self.class_of.len() {
+            self.class_of.push(self.classes.intern(&part.class()));
         }
         id
+    }
+
+    /// The number of this state, which is added if it is new.
+    pub fn add(&mut self, parts: &[P]) -> StateId {
+        let words: Vec<u32> = parts.iter().map(|part| self.intern(part)).collect();
+        self.find(&words).unwrap_or_else(|| self.insert(&words))
     }
 
     #[inline]
@@ -83,8 +96,8 @@ impl Store {
         &self.words[state as usize * self.size..][..self.size]
     }
 
-    pub fn state(&self, state: StateId) -> impl Iterator<Item = &Robot> + Clone {
-        self.words(state).iter().map(|id| &self.robots.values[*id as usize])
+    pub fn state(&self, state: StateId) -> impl Iterator<Item = &P> + Clone {
+        self.words(state).iter().map(|id| &self.parts.values[*id as usize])
     }
 
     #[inline]

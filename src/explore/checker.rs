@@ -1,0 +1,285 @@
+//! Follows one search: notes what each state says of the claims, and tries to confirm what may
+//! settle one.
+
+use super::concrete::Retracer;
+use super::goal::{Goal, GoalStatus};
+use super::growth::Growth;
+use super::liveness::{Owed, joined_by_scale};
+use super::moves::{most_moves, route_with_more_moves};
+use super::report::Scope;
+use super::system::{Label, Swarms};
+use super::{Property, Report, StateGraph};
+use crate::error::Error;
+use crate::exact::Rat;
+use crate::lang::{Branches, ClaimKind, Light};
+use crate::search::{FairLoops, Graph, Liveness, Route, Search, StateId, Visitor};
+use crate::trace::{Kind, shrink};
+use crate::world::{Doubt, Findings, Limit, Merge, Obligation, Robot, Untried, World};
+
+/// Searches `world`. Besides the report it gives the cuts that a finer search should make.
+pub(super) fn search(
+    world: World,
+    goals: Vec<Goal>,
+    max_states: usize,
+) -> Result<(Report, Vec<Rat>), Error> {
+    let mut search = Swarms::new(world, goals.iter().filter_map(Goal::claim)).search(max_states);
+    let mut checker = Checker::new(&search, goals)?;
+    if search.system.world.options.parallel {
+        search.run_in_parallel(&mut checker)
+    } else {
+        search.run(&mut checker)
+    }
+    // After the clock or the memory has run out, more work would overrun it.
+    if !search.limit.is_some_and(Limit::ends_the_command) {
+        checker.search_paths(&search);
+    }
+    // Work that a stop cut short may have left no other sign.
+    search.limit =
+        search.system.world.watch.reached().filter(|_| !checker.is_done).or(search.limit);
+    let mut cuts = std::mem::take(&mut checker.cuts);
+    cuts.sort_by_key(|cut| (cut.denominator(), cut.clone()));
+    cuts.dedup();
+    Ok((checker.into_report(search), cuts))
+}
+
+struct Checker {
+    goals: Vec<GoalStatus>,
+    /// For each obligation, its goal, and for an `eventually` the starts that it speaks of.
+    owners: Vec<(usize, Vec<StateId>)>,
+    /// For each label seen so far, whether it calls for a trace.
+    is_alarming: Vec<bool>,
+    /// Whether the violations so far end the search.
+    is_done: bool,
+    doubt: Option<Doubt>,
+    branches: Branches,
+    growth: Growth,
+    cuts: Vec<Rat>,
+}
+
+impl Visitor<Swarms> for Checker {
+    fn admit(&mut self, search: &Search<Swarms>, robot: &Robot) -> Result<Option<Robot>, Limit> {
+        let most = search.system.world.options.limits.bits(self.growth.input_bits);
+        if robot.bits() > most { Err(Limit::Digits) } else { Ok(None) }
+    }
+
+    fn visit(&mut self, search: &Search<Swarms>, state: StateId) {
+        let number = search.graph.label_of[state as usize] as usize;
+        if number == self.is_alarming.len() {
+            self.note(&search.system, search.graph.label(state));
+        }
+        if self.is_alarming[number] {
+            self.confirm(search, state);
+        }
+    }
+
+    fn checkpoint(&mut self, search: &Search<Swarms>) -> Result<(), Limit> {
+        self.search_paths(search);
+        self.growth
+            .check_drift(search)
+            .or_else(|drift| if self.is_done { Ok(()) } else { Err(drift) })
+    }
+
+    fn is_done(&self) -> bool {
+        self.is_done
+    }
+}
+
+/// The obligations that a state with this label breaks or, for `sometimes`, meets.
+fn alarms(system: &Swarms, label: &Label) -> impl Iterator<Item = (usize, Kind)> {
+    let alarm =
+        |(index, (obligation, findings)): (usize, (&Obligation, &Findings))| match obligation
+            .claim
+            .kind
+        {
+            ClaimKind::Always if findings.has(Findings::UNMET) => Some((index, Kind::Invariant)),
+            ClaimKind::Sometimes if findings.has(Findings::ARISES) => Some((index, Kind::Witness)),
+            _ => None,
+        };
+    system.obligations.iter().zip(&label.findings).enumerate().filter_map(alarm)
+}
+
+impl Checker {
+    fn new(search: &Search<Swarms>, goals: Vec<Goal>) -> Result<Checker, Error> {
+        let world = &search.system.world;
+        let mut goals: Vec<GoalStatus> =
+            goals.into_iter().map(|goal| GoalStatus::new(goal, world.at.len())).collect();
+        let (mut owners, each) = (Vec::new(), search.starts / world.lightings.len().max(1));
+        for Obligation { claim, subject } in &search.system.obligations {
+            let owner = goals.iter().take_while(|status| status.goal.name() != claim.name).count();
+            let mut given = Vec::new();
+            for (index, lights) in world.lightings.iter().enumerate() {
+                if claim.kind == ClaimKind::Eventually && world.is_given(claim, *subject, lights)? {
+                    given.extend((index * each..(index + 1) * each).map(|start| start as StateId));
+                    goals[owner].hypothesis_arose = true;
+                }
+            }
+            owners.push((owner, given));
+        }
+        let (is_alarming, branches, cuts) = Default::default();
+        Ok(Checker {
+            goals,
+            owners,
+            is_alarming,
+            is_done: false,
+            doubt: None,
+            branches,
+            growth: Growth::new(search),
+            cuts,
+        })
+    }
+
+    fn note(&mut self, system: &Swarms, label: &Label) {
+        self.doubt = self.doubt.or(label.doubt);
+        self.branches.extend(&label.branches);
+        for (findings, (owner, _)) in label.findings.iter().zip(&self.owners) {
+            self.goals[*owner].hypothesis_arose |= findings.has(Findings::ARISES);
+            self.goals[*owner].sampled |= findings.has(Findings::SAMPLED);
+        }
+        for (obligation, gap) in &label.gaps {
+            let known = &mut self.goals[self.owners[*obligation].0].gap;
+            *known = known.iter().chain([gap]).copied().min_by_key(|gap| gap.is_covered);
+        }
+        self.is_alarming.push(label.undefined_rule || alarms(system, label).next().is_some());
+    }
+
+    fn confirm(&mut self, search: &Search<Swarms>, state: StateId) {
+        let label = search.graph.label(state);
+        let claims = alarms(&search.system, label)
+            .map(|(index, kind)| (self.owners[index].0, Some(index), kind));
+        let rule = self.goals.iter().position(|status| matches!(status.goal, Goal::RuleDefined));
+        let rule = rule.filter(|_| label.undefined_rule).map(|goal| (goal, None, Kind::Undefined));
+        for (goal, obligation, kind) in claims.chain(rule).collect::<Vec<_>>() {
+            let status = &self.goals[goal];
+            let subject = obligation.map_or(0, |index| search.system.obligations[index].subject);
+            if status.is_open()
+                && status.unreached.as_ref().is_none_or(|left| left.contains(&subject))
+            {
+                let route = Route::through(&search.graph.path_to(search.starts, state)).ended();
+                self.attempt(
+                    Retracer::new(search, search.system.merge, obligation, kind),
+                    goal,
+                    &route,
+                );
+            }
+        }
+    }
+
+    /// Looks for the violations that no single state shows. In a complete graph it settles every
+    /// property, since that costs little.
+    fn search_paths(&mut self, search: &Search<Swarms>) {
+        self.search_loops(search, &search.graph, search.system.merge);
+        let joined = (!self.is_done).then(|| joined_by_scale(search, self.growth.input_bits));
+        if let Some(joined) = joined.flatten() {
+            self.search_loops(search, &joined, Merge::Scales);
+        }
+        let bound = self.goals.iter().enumerate().find_map(|(index, status)| match status.goal {
+            Goal::MaxMoves(bound) if status.is_open() => Some((index, bound)),
+            _ => None,
+        });
+        if let Some((goal, bound)) = bound.filter(|_| !self.is_done || search.is_complete())
+            && let Some(route) = route_with_more_moves(search, bound)
+        {
+            self.attempt(
+                Retracer::new(search, search.system.merge, None, Kind::Invariant),
+                goal,
+                &route,
+            );
+        }
+    }
+
+    /// `graph` is that of the search, or a copy in which more states are merged, as `merge` says.
+    fn search_loops(&mut self, search: &Search<Swarms>, graph: &Graph<Label>, merge: Merge) {
+        let system = &search.system;
+        let activity = |state| system.activity(&search.store, state, graph.targets(state));
+        let mut loops = None;
+        for (index, obligation) in system.obligations.iter().enumerate() {
+            let ((goal, given), kind) = (self.owners[index].clone(), obligation.claim.kind);
+            if (self.is_done && !search.is_complete()) || system.world.watch.reached().is_some() {
+                return;
+            } else if !kind.is_about_the_future() || !self.goals[goal].hypothesis_arose {
+                continue;
+            }
+            let owed = Owed { graph, index, kind, starts: search.starts, given };
+            let loops =
+                loops.get_or_insert_with(|| FairLoops::new(graph, search.store.size, &activity));
+            if !self.goals[goal].is_open()
+                || !(owed.may_stick() || loops.on_cycles.iter().any(|state| owed.is_missed(*state)))
+            {
+                continue;
+            }
+            for route in loops.executions(&owed) {
+                let kind = if route.loop_start.is_some() { Kind::Loop } else { Kind::Stuck };
+                if self.goals[goal].is_open() {
+                    self.attempt(Retracer::new(search, merge, Some(index), kind), goal, &route);
+                }
+            }
+            _ = system.world.watch.check();
+        }
+    }
+
+    /// Tries to make `route` a concrete execution that settles `goal`.
+    fn attempt(&mut self, retracer: Retracer<'_>, goal: usize, route: &Route) {
+        let (status, World { model, options, frames, .. }) =
+            (&mut self.goals[goal], retracer.world);
+        match retracer.make_concrete(status.goal.name(), route) {
+            Ok((record, _)) if record.kind == Kind::Witness => {
+                let reached = record.subject.unwrap_or(0);
+                status
+                    .unreached
+                    .iter_mut()
+                    .for_each(|left| left.retain(|subject| *subject != reached));
+            }
+            Ok((record, failure)) => {
+                let should_stop = || !options.shrink || crate::stop::is_due();
+                let (record, failure) = shrink(model, record, failure, frames, &should_stop);
+                status.violation =
+                    Some((Property::violated(record, failure), route.states().collect()));
+                self.is_done = !options.keep_going
+                    || self.goals.iter().all(|status| status.violation.is_some());
+            }
+            // A loop in a copy with more states merged was only a guess.
+            Err(_) if retracer.is_guessing() => {}
+            Err(cuts) => {
+                status.failed_attempts += 1;
+                self.cuts.extend(cuts);
+            }
+        }
+    }
+
+    fn into_report(self, search: Search<Swarms>) -> Report {
+        let World { model, options, frames, lightings, .. } = &search.system.world;
+        let mut lights: Vec<Light> =
+            search.store.parts.values.iter().map(|robot| robot.light).collect();
+        lights.sort();
+        lights.dedup();
+        let stopped = search.limit.map(|limit| self.growth.explain(&search, limit));
+        let property = |status: &GoalStatus| {
+            status.property(model, stopped.as_ref(), search.is_complete(), self.doubt)
+        };
+        let properties = self.goals.iter().map(property).collect();
+        let scope = Scope {
+            states: search.store.len(),
+            steps: search.graph.edge_count(),
+            frames_per_robot: frames.len(),
+            lightings: lightings.len(),
+            merge: search.system.merge,
+            most_moves: search.is_complete().then(|| most_moves(&search)),
+            lights: lights
+                .into_iter()
+                .map(|light| (light, model.light_name(light).to_owned()))
+                .collect(),
+            branches: self.branches,
+            limit: search.limit,
+            untried: Untried::of(model, self.goals.iter().filter_map(|status| status.goal.claim())),
+        };
+        let counterexample =
+            self.goals.into_iter().find_map(|status| Some(status.violation?.1)).unwrap_or_default();
+        let graph = StateGraph {
+            store: search.store,
+            graph: search.graph,
+            starts: search.starts,
+            counterexample,
+        };
+        Report { properties, scope, graph: options.keep_graph.then_some(graph) }
+    }
+}

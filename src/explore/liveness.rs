@@ -1,0 +1,83 @@
+//! What the search for fair loops needs to know of a claim about the future.
+
+use super::system::{Label, Swarms};
+use crate::lang::ClaimKind;
+use crate::search::{Graph, Liveness, Search, StateId, Store};
+use crate::world::{Findings, Merge, Reduction};
+
+/// Numbers this many bits longer than those of the input suggest a loop with a scale.
+const SUSPICIOUS_GROWTH: u64 = 10;
+/// A loop of a few robots shows early, and a copy of a larger graph is not worth its memory.
+const MAX_JOINED_STATES: usize = 1 << 16;
+
+/// The goal of the obligation with this index.
+pub(super) struct Owed<'a> {
+    pub graph: &'a Graph<Label>,
+    pub index: usize,
+    pub kind: ClaimKind,
+    pub starts: usize,
+    /// For `eventually`, the starts that meet its `given`.
+    pub given: Vec<StateId>,
+}
+
+impl Owed<'_> {
+    pub fn may_stick(&self) -> bool {
+        self.graph
+            .labels
+            .values
+            .iter()
+            .any(|label| label.stuck && label.findings[self.index].has(Findings::UNMET))
+    }
+}
+
+impl Liveness for Owed<'_> {
+    fn roots(&self) -> Vec<(StateId, bool)> {
+        match self.kind {
+            ClaimKind::Eventually => self.given.iter().map(|start| (*start, true)).collect(),
+            kind => (0..self.starts as StateId)
+                .map(|start| (start, kind != ClaimKind::LeadsTo))
+                .collect(),
+        }
+    }
+
+    fn is_triggered(&self, state: StateId) -> bool {
+        self.graph.label(state).findings[self.index].has(Findings::TRIGGERED)
+    }
+
+    fn is_missed(&self, state: StateId) -> bool {
+        self.graph.label(state).findings[self.index].has(Findings::UNMET)
+    }
+
+    fn stays_owed(&self, state: StateId) -> bool {
+        self.kind == ClaimKind::EventuallyAlways || self.is_missed(state)
+    }
+
+    fn is_stuck(&self, state: StateId) -> bool {
+        self.graph.label(state).stuck
+    }
+}
+
+/// A copy of the graph in which states that differ by a scale are one, if the numbers suggest a
+/// loop that grows or shrinks although there is a fixed length: a `unit`, or `--delta`.
+///
+/// The search cannot merge such states, since a later look may tell them apart. So a loop in the
+/// copy is a guess, which the replayer accepts only if nothing in it depends on that length.
+pub(super) fn joined_by_scale(search: &Search<Swarms>, input_bits: u64) -> Option<Graph<Label>> {
+    let (Swarms { world, merge, .. }, store) = (&search.system, &search.store);
+    let is_promising = *merge == Merge::Translations
+        && world.model.symmetry.scale_with_units
+        && world.options.uses(Reduction::Similarity)
+        && !search.is_complete()
+        && search.graph.len() <= MAX_JOINED_STATES
+        && store.parts.values.iter().any(|robot| robot.bits() > input_bits + SUSPICIOUS_GROWTH);
+    let (mut scaled, mut firsts) = (Store::new(store.size), Vec::new());
+    let stand_in = |state: StateId| {
+        let number =
+            scaled.add(&Merge::Scales.normalize(store.state(state).cloned().collect())) as usize;
+        firsts.extend((number == firsts.len()).then_some(state));
+        firsts[number]
+    };
+    is_promising.then(|| {
+        search.graph.redirected(&(0..store.len() as StateId).map(stand_in).collect::<Vec<_>>())
+    })
+}

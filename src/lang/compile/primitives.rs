@@ -1,0 +1,198 @@
+//! The evaluator of each primitive.
+
+use std::cmp::Ordering;
+use std::rc::Rc;
+
+use super::super::ir::{Node, Op, Primitive as P, Type};
+use super::super::{Light, Span, collision};
+use super::operand::light_test;
+use super::values::{Datum, Id, List, Value, sorted_by};
+use super::{AnyCode, Compiler, Env, Evaluable, code};
+use crate::exact::{Point, similar, strictly_between};
+
+const DIVISION_BY_ZERO: &str = "this divides by zero";
+
+fn bounded<N: Evaluable>(env: &mut Env<'_, N>, point: Point<N>, span: Span) -> Point<N> {
+    Point::new(env.bounded(point.x, span), env.bounded(point.y, span))
+}
+
+impl Compiler {
+    /// The code must give the Rust type that stands for the node's type, or a [`Value`].
+    pub(super) fn primitive<N: Evaluable>(
+        self,
+        primitive: P,
+        operands: &[Node],
+        node: &Node,
+    ) -> AnyCode {
+        let (span, first) = (node.span, operands.first().map(|operand| &operand.ty));
+        let (on_numbers, is_id) =
+            (first == Some(&Type::Number), matches!(first, Some(Type::Light | Type::Robot)));
+        // Shorthands that spare each closure the types of its parameters.
+        macro_rules! op {
+            (|$env:pat_param| $body:expr) => {
+                code(move |$env: &mut Env<'_, N>| $body)
+            };
+            (|$env:pat_param, $a:ident: $A:ty| $body:expr) => {
+                self.unary(operands, move |$env: &mut Env<'_, N>, $a: $A| $body)
+            };
+            (|$env:pat_param, $a:ident: $A:ty, $b:ident: $B:ty| $body:expr) => {
+                self.binary(operands, move |$env: &mut Env<'_, N>, $a: $A, $b: $B| $body)
+            };
+        }
+        match primitive {
+            P::Me => op!(|env| Id(env.me.unwrap_or_default() as u32)),
+            P::Seen | P::Everyone | P::Robots | P::Pattern | P::Range => self.list_of::<N>(node),
+            P::RobotCount => op!(|env| N::from(env.swarm.pattern.len() as i64)),
+            P::Unit => op!(|env| {
+                env.read_unit = true;
+                N::from(1)
+            }),
+
+            P::Stay => op!(|_| ()),
+            P::SetLight => op!(|env, light: Id| {
+                env.light = Some(Light(light.0 as u8));
+                if env.destination.is_none() {
+                    env.decided_at = Some(span);
+                }
+            }),
+            P::Move => op!(|env, to: Point<N>| {
+                (env.destination, env.decided_at) = (Some(env.outward(to)), Some(span));
+            }),
+
+            P::Position => op!(|env, robot: Id| env.at[robot.index()].clone()),
+            P::LightOf => op!(|env, robot: Id| Id(env.swarm.lights[robot.index()].0.into())),
+            P::StackSize => op!(|env, robot: Id| N::from(env.stack_size(robot.index()) as i64)),
+            P::Stable => op!(|env, robot: Id| env.status(robot.index(), |status| status.stable)),
+            P::Moving => op!(|env, robot: Id| env.status(robot.index(), |status| status.moving)),
+            P::Origin => {
+                op!(|env, robot: Id| env.inward(env.status(robot.index(), |s| s.origin.lift())))
+            }
+            P::Destination => {
+                op!(|env, robot: Id| env
+                    .inward(env.status(robot.index(), |s| s.destination.lift())))
+            }
+            P::UnitOf => op!(|env, robot: Id| N::from(
+                env.ask_frames(robot.index(), |frame| Ok(frame.unit().unwrap_or_default()))
+            )),
+            P::UpOf => op!(|env, robot: Id| env
+                .ask_frames(robot.index(), |frame| Ok(frame.up()))
+                .lift::<N>()),
+            P::Acts => op!(|env, robot: Id| env.acts(robot.index())),
+            P::Sees => op!(|env, a: Id, b: Id| env.sees(a.index(), b.index())),
+            P::AllStable => op!(|env| env.is_stable()),
+            P::Final => {
+                op!(|env| env.is_stable() && !(0..env.at.len()).any(|robot| env.acts(robot)))
+            }
+            P::Gathered => op!(|env| env.swarm.at.windows(2).all(|pair| pair[0] == pair[1])),
+            P::Collision => op!(|env| {
+                let suspects = env.global.map_or(&[][..], |global| global.may_meet());
+                collision(env.swarm.at, suspects.iter().copied()).is_some()
+            }),
+
+            P::MakePoint => op!(|_, x: N, y: N| Point { x, y }),
+            P::X | P::Y => match (&operands[0].op, primitive == P::X) {
+                (Op::Apply(P::Position, robot), true) => {
+                    self.unary(robot, |env: &mut Env<'_, N>, r: Id| env.at[r.index()].x.clone())
+                }
+                (Op::Apply(P::Position, robot), false) => {
+                    self.unary(robot, |env: &mut Env<'_, N>, r: Id| env.at[r.index()].y.clone())
+                }
+                (_, true) => op!(|_, point: Point<N>| point.x),
+                (_, false) => op!(|_, point: Point<N>| point.y),
+            },
+            P::Add if on_numbers => op!(|env, a: N, b: N| env.bounded(a + b, span)),
+            P::Add => op!(|env, a: Point<N>, b: Point<N>| bounded(env, a.plus(&b), span)),
+            P::Subtract if on_numbers => op!(|env, a: N, b: N| env.bounded(a - b, span)),
+            P::Subtract => op!(|env, a: Point<N>, b: Point<N>| bounded(env, a.minus(&b), span)),
+            P::Multiply if on_numbers => op!(|env, a: N, b: N| env.bounded(a * b, span)),
+            P::Multiply => op!(|env, a: Point<N>, b: N| bounded(env, a.scaled(&b), span)),
+            P::Divide if on_numbers => op!(|env, a: N, b: N| match a.checked_div(&b) {
+                Some(quotient) => env.bounded(quotient, span),
+                None => env.undefined(span, DIVISION_BY_ZERO),
+            }),
+            P::Divide => op!(|env, a: Point<N>, b: N| match a.divided(&b) {
+                Some(quotient) => bounded(env, quotient, span),
+                None => env.undefined(span, DIVISION_BY_ZERO),
+            }),
+            P::Negate if on_numbers => op!(|_, a: N| -a),
+            P::Negate => op!(|_, a: Point<N>| Point { x: -a.x, y: -a.y }),
+            P::Abs => op!(|_, a: N| if a < N::default() { -a } else { a }),
+            P::Sign => op!(|_, a: N| N::from(
+                a.partial_cmp(&N::default()).unwrap_or(Ordering::Equal) as i64
+            )),
+            P::Modulo => {
+                op!(|env, a: N, b: N| match b.whole().and_then(|b| a.whole()?.remainder(&b)) {
+                    Some(remainder) => N::from(remainder),
+                    None => env.undefined(span, "`mod` takes whole numbers, the second not 0"),
+                })
+            }
+            P::Dot => op!(|env, a: Point<N>, b: Point<N>| env.bounded(a.dot(&b), span)),
+            P::Cross => op!(|env, a: Point<N>, b: Point<N>| env.bounded(a.cross(&b), span)),
+            P::DistanceSquared => {
+                op!(|env, a: Point<N>, b: Point<N>| env.bounded(a.distance_squared(&b), span))
+            }
+            P::Perp => op!(|_, a: Point<N>| a.perp()),
+
+            P::Not => op!(|_, truth: bool| !truth),
+            P::Equal if on_numbers => self.comparison(operands, |a: &N, b| a == b),
+            P::Equal if is_id => match light_test(node) {
+                Some((slot, light)) => op!(|env| env.swarm.lights[env.ids[slot] as usize] == light),
+                None => op!(|_, a: Id, b: Id| a == b),
+            },
+            P::Equal => {
+                let (a, b) = (self.value::<N>(&operands[0]), self.value(&operands[1]));
+                op!(|env| {
+                    let (a, b) = (a(env), b(env));
+                    if let Value::List(list) = &a {
+                        env.spend(list.0.len());
+                    }
+                    a == b
+                })
+            }
+            P::Less if on_numbers => self.comparison(operands, |a: &N, b| a < b),
+            P::Less => op!(|_, a: Point<N>, b: Point<N>| a < b),
+            P::LessOrEqual if on_numbers => self.comparison(operands, |a: &N, b| a <= b),
+            P::LessOrEqual => op!(|_, a: Point<N>, b: Point<N>| a <= b),
+            P::Between | P::Collinear => {
+                let [a, b, c] = [0, 1, 2].map(|index| self.code::<N, Point<N>>(&operands[index]));
+                op!(|env| match (a(env), b(env), c(env)) {
+                    (a, b, c) if primitive == P::Between => strictly_between(&a, &b, &c),
+                    (a, b, c) => b.minus(&a).cross(&c.minus(&a)).is_zero(),
+                })
+            }
+            P::Similar => op!(|env, a: List<N>, b: List<N>| {
+                let points = |list: &List<N>| -> Vec<Point<N>> {
+                    list.0.iter().cloned().map(Datum::<N>::from_value).collect()
+                };
+                let cost = a.0.len().saturating_mul(b.0.len());
+                let is_similar = env.spend(cost) && similar(&points(&a), &points(&b));
+                // `similar` gives up when a stop is due.
+                env.check_limits();
+                is_similar
+            }),
+
+            P::MakeList => {
+                let items: Vec<_> = operands.iter().map(|item| self.value::<N>(item)).collect();
+                op!(|env| {
+                    env.spend(items.len());
+                    List(Rc::new(items.iter().map(|item| item(env)).collect()))
+                })
+            }
+            P::Index => self.index::<N>(&operands[0], &operands[1], span),
+            P::Sorted => op!(|env, list: List<N>| {
+                env.spend(list.0.len() * (7 + list.0.len() / 64));
+                let items = list.0.iter().take_while(|_| env.spend(1)).cloned();
+                List(Rc::new(sorted_by(items, Value::compare)))
+            }),
+            P::Distinct => op!(|env, list: List<N>| {
+                let mut kept = Vec::new();
+                for item in list.0.iter() {
+                    if env.spend(kept.len()) && !kept.contains(item) {
+                        kept.push(item.clone());
+                    }
+                }
+                List(Rc::new(kept))
+            }),
+        }
+    }
+}

@@ -1,0 +1,83 @@
+//! What each scheduler allows. The search, the prover and the replayer all read its [`Timing`].
+
+use std::fmt;
+
+use clap::ValueEnum;
+use serde::{Deserialize, Serialize};
+
+/// Who may act when.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Scheduler {
+    /// One robot at a time goes through a whole cycle.
+    Centralized,
+    /// All robots look at one instant, then all act.
+    Fsync,
+    /// Any non-empty set looks at one instant, then all of it acts.
+    Ssync,
+    /// Asynchronous, but a look and its light are one step, which several robots may share.
+    LcAtomic,
+    /// Asynchronous, but nothing happens during a move.
+    MoveAtomic,
+    /// Look, light, start and end interleave in every order.
+    #[default]
+    Async,
+}
+
+/// How many robots look in one step.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Lookers {
+    One,
+    Any,
+    All,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Timing {
+    pub lookers: Lookers,
+    /// A look and its change of light are one step.
+    pub light_with_look: bool,
+    /// The lookers also set off in that step, and nobody looks again until all have arrived.
+    pub has_rounds: bool,
+    /// While anyone moves, nobody looks, changes its light or sets off.
+    pub exclusive_moves: bool,
+}
+
+impl Scheduler {
+    pub(crate) fn timing(self) -> Timing {
+        let free = Timing {
+            lookers: Lookers::One,
+            light_with_look: false,
+            has_rounds: false,
+            exclusive_moves: false,
+        };
+        let rounds = |lookers| Timing {
+            lookers,
+            light_with_look: true,
+            has_rounds: true,
+            exclusive_moves: true,
+        };
+        match self {
+            Scheduler::Centralized => rounds(Lookers::One),
+            Scheduler::Fsync => rounds(Lookers::All),
+            Scheduler::Ssync => rounds(Lookers::Any),
+            Scheduler::LcAtomic => Timing { lookers: Lookers::Any, light_with_look: true, ..free },
+            Scheduler::MoveAtomic => Timing { exclusive_moves: true, ..free },
+            Scheduler::Async => free,
+        }
+    }
+}
+
+impl Timing {
+    /// Whether several robots can look at one instant at which others are on their way.
+    pub fn shares_looks_at_movers(self) -> bool {
+        self.lookers != Lookers::One && !self.exclusive_moves
+    }
+}
+
+impl fmt::Display for Scheduler {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.to_possible_value().map_or(Ok(()), |value| f.pad(value.get_name()))
+    }
+}
