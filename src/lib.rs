@@ -22,6 +22,8 @@ mod hash;
 #[doc(hidden)]
 pub mod internals;
 mod lang;
+mod prove;
+mod real;
 mod render;
 mod search;
 mod simulate;

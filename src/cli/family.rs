@@ -39,9 +39,9 @@ pub(super) struct FamilyArgs {
 }
 
 #[derive(Clone)]
-struct Sizes(Vec<usize>);
+pub(super) struct Sizes(pub Vec<usize>);
 
-fn parse_sizes(text: &str) -> Result<Sizes, String> {
+pub(super) fn parse_sizes(text: &str) -> Result<Sizes, String> {
     let number = |text: &str| text.trim().parse().ok().filter(|n| (1..=MAX_ROBOTS).contains(n));
     let range = |part: &str| {
         let (low, high) = part.split_once("..=").or(part.split_once("..")).unwrap_or((part, part));
@@ -58,6 +58,7 @@ impl FamilyArgs {
     pub fn read(&self, models: &[(&Model, &Options)]) -> Result<(Family, Vec<Pattern>), Error> {
         let patterns = self.patterns()?;
         let mut family = Family {
+            proof: None,
             n: self.sizes()?,
             grid: self.grid,
             mirrored: models.iter().all(|(model, _)| Twins::are_paired(model)),

@@ -6,13 +6,13 @@ use std::time::Instant;
 use clap::{Args, Parser};
 
 use super::options::{RunArgs, ThreadArgs, read_pattern};
-use super::sweep::ReportArgs;
+use super::report::ReportArgs;
 use super::{Status, console};
 use crate::error::Error;
 use crate::sweep::{Runner, ShardFile, Sweep, merge, to_redo};
 use crate::world::Options;
 
-/// Join the shards of one sweep
+/// Join the shards of one sweep or proof
 #[derive(Args)]
 #[command(after_help = "Examples:
   swarmcheck merge results
@@ -60,6 +60,13 @@ impl Merge {
     /// Returns why it stopped early, if it did.
     fn rerun(&self) -> Result<Option<String>, Error> {
         let (plan, shards) = to_redo(&self.folders)?;
+        if plan.family.proof.is_some() && !shards.is_empty() {
+            return Err(Error::new(
+                "these shards are of a proof; finish or redo them with the `prove` that began them",
+            ));
+        } else if shards.is_empty() {
+            return Ok(None);
+        }
         let stored = StoredOptions::try_parse_from(plan.option_words()).map_err(|error| {
             Error::new(format!("the shards hold options that cannot be used: {}", error.kind()))
         })?;

@@ -10,8 +10,11 @@ mod manual;
 mod merge;
 mod models;
 mod options;
+mod prove;
 mod render;
 mod replay;
+mod report;
+mod sharing;
 #[cfg(unix)]
 mod signals;
 mod simulate;
@@ -36,6 +39,7 @@ struct Cli {
 const AFTER_HELP: &str = "\
 Examples:
   swarmcheck check apf-one-axis --robots \"0,0 0,1 1,0\" --pattern \"0,0 0,1 2,0\"
+  swarmcheck prove apf-one-axis --n 3
   swarmcheck sweep apf-one-axis --n 3..4 --grid 3x3
   swarmcheck models rendezvous/to-half > mine.swarm
 
@@ -44,6 +48,7 @@ Exit status: 0 holds or sampled, 1 violated, 2 bad input, 3 unknown (or sampled,
 #[derive(Subcommand)]
 enum Command {
     Check(check::Check),
+    Prove(prove::Prove),
     Sweep(sweep::Sweep),
     Merge(merge::Merge),
     Test(test::Test),
@@ -81,6 +86,7 @@ impl Status {
 pub fn main() -> ExitCode {
     let outcome: Result<Status, Error> = match Cli::parse().command {
         Command::Check(command) => command.run(),
+        Command::Prove(command) => command.run(),
         Command::Sweep(command) => command.run(),
         Command::Merge(command) => command.run(),
         Command::Test(command) => command.run(),

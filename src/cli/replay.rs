@@ -120,7 +120,12 @@ fn caveats(model: &Model, trace: &Trace) -> Vec<String> {
         }
     }
     for (name, text) in crate::lang::built_in_models() {
-        if model.sources.iter().any(|source| source.name == name && source.text != text) {
+        let built_in = crate::lang::Source { name: name.to_owned(), text: text.to_owned() };
+        if model
+            .sources
+            .iter()
+            .any(|source| source.name == name && source.substance() != built_in.substance())
+        {
             caveats.push(format!("the trace's copy of {name} differs from the built-in one"));
         }
     }

@@ -29,8 +29,12 @@ pub(crate) use frame::{Frame, Local, Similarity};
 pub(crate) use geometry::{on_segment, segments_meet, similar, strictly_between};
 pub(crate) use interval::{Bound, Interval};
 pub use number::Number;
+pub(crate) use number::Sealed as Arithmetic;
 
+pub(crate) use number::by_value_operators;
 pub use point::Point;
+pub(crate) use poly::{Monomial, Poly};
 pub use rat::Rat;
 pub(crate) use region::Region;
+pub(crate) use signs::Signs;
 pub(crate) use sym::Sym;

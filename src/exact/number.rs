@@ -79,7 +79,7 @@ macro_rules! by_value_operators {
         }
     };
 }
-pub(super) use by_value_operators;
+pub(crate) use by_value_operators;
 
 /// Passes methods of a trait on to those of the same name that the type itself has.
 macro_rules! forward {

@@ -1,4 +1,4 @@
-//! Polynomials in the movers' progress, with rational coefficients.
+//! Polynomials in numbered variables, with rational coefficients.
 
 use smallvec::{SmallVec, smallvec};
 
@@ -7,18 +7,18 @@ use super::signs::Signs;
 use super::{Interval, Rat};
 
 /// A product of at most eight variables: one byte each, holding its index plus one, the largest
-/// in the lowest byte.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-struct Monomial(u64);
+/// in the lowest byte. Their order as numbers is kept by multiplication, and goes by degree first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Monomial(u64);
 
 impl Monomial {
-    const ONE: Monomial = Monomial(0);
+    pub const ONE: Monomial = Monomial(0);
 
-    fn variables(self) -> impl Iterator<Item = usize> {
+    pub fn variables(self) -> impl Iterator<Item = usize> {
         (self.0.to_le_bytes().into_iter()).map_while(|byte| usize::from(byte).checked_sub(1))
     }
 
-    fn of(variables: impl Iterator<Item = usize>) -> Option<Monomial> {
+    pub fn of(variables: impl Iterator<Item = usize>) -> Option<Monomial> {
         let mut bytes = [0; 8];
         for (position, variable) in variables.enumerate() {
             *bytes.get_mut(position)? = u8::try_from(variable + 1).ok()?;
@@ -34,8 +34,18 @@ impl Monomial {
         Monomial::of(self.variables().chain(other.variables()))
     }
 
+    pub fn degree(self) -> usize {
+        (64 - self.0.leading_zeros() as usize).div_ceil(8)
+    }
+
+    fn over(self, divisor: Monomial) -> Option<Monomial> {
+        let mut left = divisor.variables().peekable();
+        let quotient = Monomial::of(self.variables().filter(|v| left.next_if_eq(v).is_none()));
+        quotient.filter(|_| left.next().is_none())
+    }
+
     /// The power of `variable`, and the rest.
-    fn split(self, variable: usize) -> (usize, Monomial) {
+    pub fn split(self, variable: usize) -> (usize, Monomial) {
         let power = self.variables().filter(|v| *v == variable).count();
         let rest = Monomial::of(self.variables().filter(|v| *v != variable));
         (power, rest.unwrap_or(self))
@@ -50,8 +60,8 @@ const MAX_CORNER_VARIABLES: usize = 5;
 type Terms = SmallVec<[(Monomial, Rat); 2]>;
 
 /// Terms in rising order, none of them zero.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(super) struct Poly(Terms);
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Poly(Terms);
 
 impl Poly {
     pub fn constant(value: Rat) -> Poly {
@@ -62,9 +72,34 @@ impl Poly {
         Some(Poly(smallvec![(Monomial::of([index].into_iter())?, Rat::ONE)]))
     }
 
-    pub fn of_line(line: &Line) -> Poly {
+    pub(super) fn of_line(line: &Line) -> Poly {
         let variable = Poly::variable(line.mover).unwrap_or_default();
         variable.scaled(&line.slope).plus(&Poly::constant(line.constant.clone()))
+    }
+
+    pub fn of_terms(terms: impl IntoIterator<Item = (Monomial, Rat)>) -> Poly {
+        Poly::collect(terms.into_iter().collect())
+    }
+
+    pub fn terms(&self) -> &[(Monomial, Rat)] {
+        &self.0
+    }
+
+    pub fn degree(&self) -> usize {
+        self.0.last().map_or(0, |term| term.0.degree())
+    }
+
+    /// The quotient, if the division leaves no remainder.
+    pub fn over(&self, divisor: &Poly) -> Option<Poly> {
+        let ((lead, factor), mut rest, mut quotient) =
+            (divisor.0.last()?, self.clone(), Terms::new());
+        self.0.first()?.0.over(divisor.0.first()?.0)?;
+        while let Some((top, value)) = rest.0.last() {
+            let term = (top.over(*lead)?, value.checked_div(factor)?);
+            rest = rest.plus(&divisor.times(&Poly(smallvec![(term.0, term.1.negated())]))?);
+            quotient.push(term);
+        }
+        Some(Poly::collect(quotient))
     }
 
     fn collect(mut terms: Terms) -> Poly {
@@ -88,7 +123,7 @@ impl Poly {
     }
 
     /// Itself, if it is linear in a single variable.
-    pub fn as_line(&self) -> Option<Line> {
+    pub(super) fn as_line(&self) -> Option<Line> {
         let (constant, (Monomial(variable @ 1..=255), slope)) = (match &self.0[..] {
             [term] => (Rat::ZERO, term),
             [(Monomial::ONE, constant), term] => (constant.clone(), term),

@@ -153,6 +153,13 @@ impl Rat {
         (&root * &root == square).then(|| Rat::from_big(root))
     }
 
+    /// The square root if that is rational, and otherwise right to some twelve bits.
+    pub(crate) fn near_square_root(&self) -> Option<Rat> {
+        let square = Some(self.to_big()).filter(|square| !square.is_negative())?;
+        let root = ((square.numer() * square.denom()) << 24u8).sqrt();
+        Rat::from_big(root.into()).checked_div(&Rat::from_big((square.denom() << 12u8).into()))
+    }
+
     pub(crate) fn midpoint(&self, other: &Rat) -> Rat {
         self.plus(other).times(&Rat::fraction(1, 2))
     }

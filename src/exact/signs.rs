@@ -4,8 +4,8 @@ use std::cmp::Ordering;
 
 use super::Rat;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Signs(u8);
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Signs(u8);
 
 impl Signs {
     pub const NONE: Signs = Signs(0);
@@ -14,6 +14,9 @@ impl Signs {
     pub const POSITIVE: Signs = Signs(4);
     pub const NOT_ZERO: Signs = Signs(5);
     pub const NOT_NEGATIVE: Signs = Signs(6);
+
+    pub const ALL: Signs = Signs(7);
+    pub const EACH: [Signs; 3] = [Signs::POSITIVE, Signs::NEGATIVE, Signs::ZERO];
 
     pub fn of(sign: Ordering) -> Signs {
         Signs(1 << (sign as i8 + 1))
@@ -38,6 +41,21 @@ impl Signs {
     /// The signs of the negated values.
     pub fn flipped(self) -> Signs {
         Signs((self.0 & 1) << 2 | (self.0 & 2) | (self.0 & 4) >> 2)
+    }
+
+    /// The signs of the products.
+    pub fn times(self, other: Signs) -> Signs {
+        let by = |sign: Signs, result: Signs| {
+            if other.has(sign) && self != Signs::NONE { result } else { Signs::NONE }
+        };
+        by(Signs::POSITIVE, self)
+            .or(by(Signs::NEGATIVE, self.flipped()))
+            .or(by(Signs::ZERO, Signs::ZERO))
+    }
+
+    /// The relation to 0 that it stands for, unless it is all or none.
+    pub fn relation(self) -> &'static str {
+        ["?", "<", "=", "<=", ">", "!=", ">=", "?"][usize::from(self.0)]
     }
 
     pub fn from_to(low: &Rat, high: &Rat) -> Signs {

@@ -223,7 +223,7 @@ impl Property {
     }
 
     /// Whether replayed executions settle it, so that nothing found later can change its verdict.
-    fn is_confirmed(&self) -> bool {
+    pub(crate) fn is_confirmed(&self) -> bool {
         self.trace.is_some() || self.is_witnessed
     }
 

@@ -16,7 +16,7 @@ pub(super) enum Declaration {
     Use(Name),
     Extends(Name),
     Drop(Name),
-    /// `lights`, `agreement`, `visibility` or `multiplicity`, and its words.
+    /// `lights`, `cut`, `agreement`, `visibility` or `multiplicity`, and its words.
     Setting(Name, Vec<Name>),
     /// The rule is the function named `rule`.
     Function(Function),

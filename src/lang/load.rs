@@ -42,6 +42,8 @@ type Origin = (usize, u32);
 pub(super) struct Loader<'a> {
     lookup: Lookup<'a>,
     pub sources: Vec<Source>,
+    /// The same as a trace or a shard stores them.
+    pub stored: Vec<Source>,
     /// One entry per source; `None` while that source is being loaded.
     loaded: Vec<Option<Definitions>>,
     /// For each source, the first with the same text.
@@ -54,6 +56,7 @@ impl<'a> Loader<'a> {
         Loader {
             lookup,
             sources: Vec::new(),
+            stored: Vec::new(),
             loaded: Vec::new(),
             originals: Vec::new(),
             warnings: Vec::new(),
@@ -75,6 +78,7 @@ impl<'a> Loader<'a> {
         self.loaded.push(None);
         let declarations = declarations.map_err(|mistake| mistake.render(&self.sources))?;
 
+        self.stored.push(without_cuts(&self.sources[file], &declarations));
         if built_in(&self.sources[file].name).is_none() {
             self.warnings.extend(lint(&self.sources[file].text, file as u32, &declarations));
         }
@@ -299,6 +303,25 @@ impl Named for Claim {
     fn name(&self) -> &Name {
         &self.name
     }
+}
+
+/// Only `prove` reads a `cut`. Blanking it lets every release replay a model's traces, and keeps
+/// all other text where it is.
+fn without_cuts(source: &Source, declarations: &[Declaration]) -> Source {
+    let mut text = source.text.clone();
+    for declaration in declarations {
+        if let Declaration::Setting(name, words) = declaration
+            && name.text == "cut"
+        {
+            let range = name.span.start as usize..words.last().unwrap_or(name).span.end as usize;
+            let blanks: String = text[range.clone()]
+                .bytes()
+                .map(|byte| if byte == b'\n' { '\n' } else { ' ' })
+                .collect();
+            text.replace_range(range, &blanks);
+        }
+    }
+    Source { name: source.name.clone(), text }
 }
 
 fn portable(name: &str) -> String {

@@ -26,7 +26,7 @@ mod tests;
 mod types;
 
 pub(crate) use ast::{ClaimKind, Expectation};
-pub(crate) use compile::{Branches, Evaluable, Fault, Predicate};
+pub(crate) use compile::{Branches, Evaluable, Fault, OnRationals, Predicate};
 pub(crate) use library::built_in_models;
 
 pub use model::Model;

@@ -12,7 +12,7 @@ use super::builtins::{Form, is_built_in};
 use super::check::{Checker, Place};
 use super::compile::Program;
 use super::infer;
-use super::ir::{Op, Type};
+use super::ir::{Op, Primitive, Type};
 use super::lint::with_hints;
 use super::load::{Definitions, Loader, Lookup, built_in_source, file_source};
 use super::native::AnyRule;
@@ -49,6 +49,10 @@ pub struct Model {
     pub(crate) action_arms: Branches,
     pub(crate) assumptions: Vec<(String, Arc<Predicate>)>,
     pub(crate) claims: Vec<Arc<Claim>>,
+    /// The families of stable configurations at which a proof starts afresh, in their order.
+    pub(crate) cuts: Vec<(String, Arc<Predicate>)>,
+    /// Kept so that a function can be compiled as a condition when a command names it.
+    functions: Arc<[ast::Function]>,
     pub(crate) expectations: Vec<Expectation>,
     pub(crate) warnings: Vec<String>,
 }
@@ -181,6 +185,26 @@ impl Model {
         !matches!(self.algorithm, Algorithm::Missing)
     }
 
+    /// The function with this name, as a condition on a stable configuration.
+    pub(crate) fn configuration(&self, name: &str) -> Result<Predicate, Error> {
+        let plain =
+            || self.functions.iter().filter(|f| f.parameters.is_empty() && f.name.text != "rule");
+        let known = plain().map(|function| &function.name.text[..]);
+        let function = plain()
+            .find(|function| function.name.text == name)
+            .ok_or_else(|| Error::unknown("function without parameters", name, known))?;
+        Checker::new(&self.lights, &self.functions)
+            .configuration(&function.name)
+            .map_err(|mistake| mistake.render(&self.sources))
+    }
+
+    pub(crate) fn rule_reads_pattern(&self) -> bool {
+        match &self.algorithm {
+            Algorithm::Written(program) => program.mentions(Primitive::Pattern),
+            Algorithm::Native(_) | Algorithm::Missing => true,
+        }
+    }
+
     pub(crate) fn rule_span(&self) -> Option<Span> {
         if let Algorithm::Written(program) = &self.algorithm { Some(program.span()) } else { None }
     }
@@ -222,13 +246,15 @@ impl Model {
             action_arms: Branches::default(),
             assumptions: Vec::new(),
             claims: Vec::new(),
+            cuts: Vec::new(),
+            functions: definitions.functions.clone().into(),
             expectations: definitions.expectations.clone(),
             warnings: Vec::new(),
         };
         let placed = |(span, text): &(Span, String)| format!("{}: {text}", model.place(*span));
         model.warnings = loader.warnings.iter().map(placed).collect();
         match model.apply_settings(&definitions).and_then(|()| model.check(&definitions)) {
-            Ok(()) => Ok(model),
+            Ok(()) => Ok(Model { sources: loader.stored, ..model }),
             Err(mistake) => Err(with_hints(mistake, &model.sources).render(&model.sources)),
         }
     }
@@ -241,6 +267,7 @@ impl Model {
                     self.sight.opaque =
                         choice::<Visibility>(setting, &words[0])? == Visibility::Opaque
                 }
+                "cut" => {}
                 "multiplicity" => self.sight.multiplicity = Some(choice(setting, &words[0])?),
                 _ => {
                     self.lights.clear();
@@ -296,6 +323,10 @@ impl Model {
                     self.assumptions.push((text.clone(), Arc::new(condition)));
                 }
             }
+        }
+        let cuts = definitions.settings.iter().filter(|setting| setting.0.text == "cut");
+        for name in cuts.flat_map(|setting| &setting.1) {
+            self.cuts.push((name.text.clone(), Arc::new(checker.configuration(name)?)));
         }
         for function in &definitions.functions {
             let Name { text, span } = &function.name;

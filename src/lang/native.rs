@@ -2,6 +2,7 @@
 
 use super::Light;
 use crate::exact::{Number, Point, Rat, Sym};
+use crate::real::Real;
 
 /// An algorithm as Rust code, for [`Model::with_rule`](crate::Model::with_rule).
 ///
@@ -47,13 +48,18 @@ pub struct Decision<N> {
     pub to: Point<N>,
 }
 
-/// [`Rule`] for the two kinds of number, so that it can be a trait object.
+/// [`Rule`] for each kind of number, so that it can be a trait object.
 pub(crate) trait AnyRule: Send + Sync {
     fn exact(&self, view: &View<Rat>) -> Option<Decision<Rat>>;
     fn symbolic(&self, view: &View<Sym>) -> Option<Decision<Sym>>;
+    fn general(&self, view: &View<Real>) -> Option<Decision<Real>>;
 }
 
 impl<R: Rule> AnyRule for R {
+    fn general(&self, view: &View<Real>) -> Option<Decision<Real>> {
+        self.decide(view)
+    }
+
     fn exact(&self, view: &View<Rat>) -> Option<Decision<Rat>> {
         self.decide(view)
     }

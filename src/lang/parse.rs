@@ -150,7 +150,7 @@ peg::parser! { grammar grammar(cx: &Context) for str {
         = key("use") _ file:string() { Declaration::Use(file) }
         / key("extends") _ file:string() { Declaration::Extends(file) }
         / key("drop") _ name:name() { Declaration::Drop(name) }
-        / &key("lights") setting:any_name() _ names:(name() ++ (_ "," _)) { Declaration::Setting(setting, names) }
+        / &(key("lights") / key("cut")) setting:any_name() _ names:(name() ++ (_ "," _)) { Declaration::Setting(setting, names) }
         / &(key("agreement") / key("visibility") / key("multiplicity")) setting:any_name() blank() value:word()
             { Declaration::Setting(setting, vec![value]) }
         / &key("rule") name:any_name() _ body:block()

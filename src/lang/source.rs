@@ -33,6 +33,23 @@ impl Source {
         self.text.get(span.start as usize..span.end as usize).unwrap_or_default()
     }
 
+    /// The text without the blanks, comments, `expect` lines and `cut`s at its end. No search and no
+    /// replay depends on those, so a model may gain or lose them and still be the same.
+    pub fn substance(&self) -> &str {
+        let is_idle = |line: &str| {
+            line.trim().is_empty()
+                || ["#", "//", "expect ", "cut "].iter().any(|start| line.starts_with(start))
+        };
+        let idle: usize = self
+            .text
+            .split_inclusive('\n')
+            .rev()
+            .take_while(|line| is_idle(line))
+            .map(str::len)
+            .sum();
+        &self.text[..self.text.len() - idle]
+    }
+
     /// As `file:line`.
     pub fn place(&self, span: Span) -> String {
         format!("{}:{}", self.name, self.line_of(span))

@@ -2,16 +2,16 @@
 
 use std::cmp::Ordering;
 
-use super::compile::{Env, Viewpoint, sorted_by};
+use super::compile::{Axes, Env, Viewpoint, sorted_by};
 use super::model::Algorithm;
 use super::{Branches, Evaluable, Fault, Light, Model, Predicate, Seen, Sight, Span, View};
-use crate::exact::{Frame, Local, Number, Point, Rat};
+use crate::exact::{Frame, Number, Point, Rat};
 
 /// Positions and lights at one instant, in global coordinates.
-pub(crate) struct Swarm<'a, N> {
+pub(crate) struct Swarm<'a, N: Evaluable> {
     pub model: &'a Model,
     pub sight: Sight,
-    pub pattern: &'a [Point],
+    pub pattern: &'a [Point<N::Given>],
     pub at: &'a [Point<N>],
     pub lights: &'a [Light],
     /// The order in which loops try the robots. It changes no result, but with the movers last a
@@ -75,22 +75,21 @@ impl FromIterator<usize> for FrameSet {
 }
 
 /// Where a robot is in its cycle.
-#[derive(Clone, Copy)]
-pub(crate) struct Status<'a> {
+pub(crate) struct Status<'a, N = Rat> {
     /// Stationary, with nothing pending.
     pub stable: bool,
     pub moving: bool,
     /// Where its move began; its position if it is not moving.
-    pub origin: &'a Point,
+    pub origin: &'a Point<N>,
     /// Where it has decided to go; its position if nowhere.
-    pub destination: &'a Point,
+    pub destination: &'a Point<N>,
 }
 
 /// What a claim may know beyond positions and lights.
-pub(crate) trait GlobalState {
-    fn status(&self, robot: usize) -> Status<'_>;
+pub(crate) trait GlobalState<N = Rat, F = Frame> {
+    fn status(&self, robot: usize) -> Status<'_, N>;
     /// A table of frames, and those that the robot may still have.
-    fn frames(&self, robot: usize) -> (&[Frame], FrameSet);
+    fn frames(&self, robot: usize) -> (&[F], FrameSet);
     /// Pairs of robots, among them all that are on one point.
     fn may_meet(&self) -> &[(usize, usize)];
     /// True only if a look by this robot is already known to decide nothing.
@@ -111,7 +110,7 @@ impl<'a, N: Evaluable> Swarm<'a, N> {
     /// With the model's own sight.
     pub fn new(
         model: &'a Model,
-        pattern: &'a [Point],
+        pattern: &'a [Point<N::Given>],
         at: &'a [Point<N>],
         lights: &'a [Light],
         order: &'a [usize],
@@ -119,13 +118,13 @@ impl<'a, N: Evaluable> Swarm<'a, N> {
         Swarm { model, sight: model.sight, pattern, at, lights, order }
     }
 
-    pub fn decide(&self, looker: usize, frame: &Frame) -> Ruling<N> {
+    pub fn decide(&self, looker: usize, frame: &N::Frame) -> Ruling<N> {
         let slots =
             if let Algorithm::Written(program) = &self.model.algorithm { program.slots } else { 0 };
         self.evaluate(Viewpoint::Robot(looker, frame), slots, |env| self.rule(env, looker, frame))
     }
 
-    fn rule(&self, env: &mut Env<'_, N>, looker: usize, frame: &Frame) -> Ruling<N> {
+    fn rule(&self, env: &mut Env<'_, N>, looker: usize, frame: &N::Frame) -> Ruling<N> {
         let ran = match &self.model.algorithm {
             Algorithm::Written(program) => program.run(env, looker),
             Algorithm::Native(rule) => N::decide(&**rule, &self.view(env, looker))
@@ -138,7 +137,7 @@ impl<'a, N: Evaluable> Swarm<'a, N> {
         };
         let here = &self.at[looker];
         let outcome = ran.map(|()| {
-            let to = env.destination.take().map(|to| frame.globalize(here, Local(to)));
+            let to = env.destination.take().map(|to| frame.to_global(here, to));
             (env.light.unwrap_or(self.lights[looker]), to.unwrap_or_else(|| here.clone()))
         });
         let branches = std::mem::take(&mut env.branches);
@@ -146,7 +145,7 @@ impl<'a, N: Evaluable> Swarm<'a, N> {
     }
 
     /// The view that a rule in Rust is given.
-    pub fn view_of(&self, looker: usize, frame: &Frame) -> View<N> {
+    pub fn view_of(&self, looker: usize, frame: &N::Frame) -> View<N> {
         self.evaluate(Viewpoint::Robot(looker, frame), 0, |env| self.view(env, looker))
     }
 
@@ -160,14 +159,14 @@ impl<'a, N: Evaluable> Swarm<'a, N> {
         View {
             light: self.lights[looker],
             seen: sorted_by(seen, |a, b| a.partial_cmp(b).unwrap_or(Ordering::Equal)),
-            pattern: self.pattern.iter().map(Point::lift).collect(),
+            pattern: self.pattern.iter().map(N::lift).collect(),
         }
     }
 
     pub(super) fn finds(
         &self,
         looker: usize,
-        frame: &Frame,
+        frame: &N::Frame,
         view: &Predicate,
     ) -> Result<bool, Fault> {
         self.evaluate(Viewpoint::Robot(looker, frame), view.slots, |env| view.run(env, looker))
@@ -178,7 +177,7 @@ impl<'a, N: Evaluable> Swarm<'a, N> {
         &self,
         predicate: &Predicate,
         subject: usize,
-        global: &dyn GlobalState,
+        global: &dyn GlobalState<N::Given, N::Frame>,
     ) -> Result<bool, Fault> {
         self.evaluate(Viewpoint::World(global), predicate.slots, |env| predicate.run(env, subject))
     }

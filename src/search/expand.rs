@@ -6,7 +6,8 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use super::store::{Interner, Part, StateId, Store};
+use super::store::{Part, StateId, Store};
+use crate::hash::Interner;
 use crate::world::{Limit, Watch};
 
 /// Marks a part that is numbered within its [`Batch`], not yet in the store.

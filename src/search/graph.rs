@@ -5,8 +5,8 @@ use std::collections::VecDeque;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
-use super::store::{Interner, StateId};
-use crate::hash::FastMap;
+use super::store::StateId;
+use crate::hash::{FastMap, Interner};
 
 /// States are expanded in the order of their numbers, and only expanded ones are in the graph.
 pub(crate) struct Graph<L> {

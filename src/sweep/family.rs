@@ -5,6 +5,7 @@ use rand_chacha::ChaCha8Rng;
 use serde::{Deserialize, Serialize};
 
 use super::grid::{Cell, Grid, Placements};
+use super::proof::Proof;
 use crate::error::Error;
 use crate::exact::{Point, Rat};
 use crate::files::MAX_ROBOTS;
@@ -25,6 +26,9 @@ pub(crate) struct Family {
     pub random: Option<Random>,
     /// The starts from files, as literals.
     pub starts: Vec<String>,
+    /// For a proof, whose parts stand in for the placements.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub proof: Option<Proof>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -42,13 +46,14 @@ pub(super) enum Placement<'a> {
     OnGrid(Grid, Vec<Cell>),
     Random { random: Random, n: usize, number: u64 },
     Listed(&'a str),
+    PartOfProof,
 }
 
 impl Family {
     /// The number of placements.
     pub fn size(&self) -> Result<u64, Error> {
         let random = self.random.map_or(0, |random| random.count);
-        let mut size = self.starts.len() as u64;
+        let mut size = self.parts().saturating_add(self.starts.len() as u64);
         for &n in &self.n {
             let on_grid = self.grid.map_or(0, |grid| grid.count(n, self.mirrored));
             size = size.saturating_add(on_grid).saturating_add(random);
@@ -83,7 +88,17 @@ impl Family {
                 (0..random.count).map(move |number| Placement::Random { random, n, number })
             }))
         });
-        generated.chain(self.starts.iter().map(|text| Placement::Listed(text)))
+        let listed = self.starts.iter().map(|text| Placement::Listed(text));
+        generated.chain(listed).chain((0..self.parts()).map(|_| Placement::PartOfProof))
+    }
+
+    fn parts(&self) -> u64 {
+        self.proof.as_ref().map_or(0, |proof| proof.parts)
+    }
+
+    /// What one of its members is called.
+    pub fn noun(&self) -> &'static str {
+        if self.proof.is_some() { "part" } else { "placement" }
     }
 
     pub(super) fn describe(&self) -> String {
@@ -106,6 +121,7 @@ impl Placement<'_> {
             Placement::OnGrid(_, cells) => Ok(start_at(cells, (0, 0))),
             Placement::Random { random, n, number } => Ok(random_start(*random, *n, *number)),
             Placement::Listed(text) => text.parse(),
+            Placement::PartOfProof => Err(Error::new("a part of a proof has no one start")),
         }
     }
 }

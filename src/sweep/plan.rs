@@ -62,8 +62,11 @@ impl Plan {
     /// What `other` has that makes it another sweep.
     pub(super) fn difference(&self, other: &Plan) -> Option<String> {
         let (own, theirs) = (&self.family, &other.family);
-        let same_text =
-            self.sources.iter().map(|s| &s.text).eq(other.sources.iter().map(|s| &s.text));
+        let same_text = self
+            .sources
+            .iter()
+            .map(Source::substance)
+            .eq(other.sources.iter().map(Source::substance));
         let sample = |family: &Family| family.random.map(|random| (random.count, random.seed));
         let parts = [
             (same_text, "model text"),
@@ -72,6 +75,7 @@ impl Plan {
             (sample(own) == sample(theirs), "--random or --seed"),
             (own.scales() == theirs.scales(), "--scales"),
             (own.starts == theirs.starts, "--starts"),
+            (own.proof == theirs.proof, "scope, cut or solver of a proof"),
             (own.mirrored == theirs.mirrored || !same_text, "rule on mirror images"),
             (self.patterns == other.patterns, "--pattern"),
         ];

@@ -139,6 +139,10 @@ impl Runner {
         }
     }
 
+    pub fn watch(&self) -> &Arc<Watch> {
+        &self.watch
+    }
+
     pub fn is_stopped(&self) -> bool {
         self.watch.check().is_err()
     }
@@ -167,7 +171,7 @@ impl Runner {
         let total = shard.share(family.size()?);
         let (again, fresh) = (progress.pending.clone(), progress.next);
         let is_complete = progress.done() >= total;
-        let bar = progress_bar(total, progress.done());
+        let bar = progress_bar(total, progress.done(), family.noun());
         let (progress, partial) = (Mutex::new(progress), Mutex::new(T::default()));
         let (error, has_error) = (Mutex::new(None::<(u64, Error)>), AtomicBool::new(false));
         let may_go_on = || !has_error.load(Relaxed) && self.watch.check().is_ok();
@@ -254,8 +258,10 @@ impl Runner {
 }
 
 /// It draws on standard error, and only if that is a terminal.
-fn progress_bar(total: u64, done: u64) -> ProgressBar {
-    let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} placements, {eta} left");
+fn progress_bar(total: u64, done: u64, noun: &str) -> ProgressBar {
+    let style = ProgressStyle::with_template(&format!(
+        "{{wide_bar}} {{pos}}/{{len}} {noun}s, {{eta}} left"
+    ));
     let style = style.unwrap_or_else(|_| ProgressStyle::default_bar());
     let bar = ProgressBar::new(total).with_style(style).with_position(done);
     bar.reset_eta();

@@ -110,10 +110,10 @@ struct Stored {
     plan: Plan,
 }
 
-/// The lowest format that holds `plan`. A reader of format 1 would pass over `scales`, and take
+/// The lowest format that holds `plan`. A reader of format 1 would pass over `scales` or `proof`, and take
 /// the shard for one of other starts.
 fn format_for(plan: &Plan) -> u64 {
-    if plan.family.scales().is_some() { 2 } else { 1 }
+    if plan.family.scales().is_some() || plan.family.proof.is_some() { 2 } else { 1 }
 }
 
 fn checksum(progress: &serde_json::Value) -> String {
@@ -334,7 +334,10 @@ fn gather(places: &[PathBuf], allow_unfinished: bool) -> Result<Merged, Error> {
             faults.push(format!("duplicate: {name} is also in {}", twin.display()));
         } else if progress.done() < size && !allow_unfinished {
             let done = progress.done();
-            faults.push(format!("unfinished: {name} has done {done} of {size} placements"));
+            faults.push(format!(
+                "unfinished: {name} has done {done} of {size} {}s",
+                plan.family.noun()
+            ));
         } else {
             if engine < ENGINE || progress.done() < size {
                 to_redo.push((shard, path.clone()));

@@ -11,6 +11,7 @@ use super::{Family, Progress, Runner, Shard, Twins};
 use crate::error::Error;
 use crate::explore::{MostMoves, Report, Verdict};
 use crate::lang::Model;
+use crate::prove::Findings;
 use crate::world::{Options, Pattern};
 
 /// A number of checks for each verdict. A check is one placement with one pattern.
@@ -111,6 +112,9 @@ pub(crate) struct Tally {
     pub(super) causes: Vec<Group>,
     /// The arms of the rule that fired, each as the number of its source and its offset there.
     pub(super) branches: BTreeSet<(u32, u32)>,
+    /// For a proof, its findings for each number of robots.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub(super) proofs: BTreeMap<usize, Findings>,
 }
 
 impl Tally {
@@ -134,10 +138,15 @@ impl Sum for Tally {
         }
         other.causes.into_iter().for_each(|c| c.join(&mut self.causes, u64::saturating_add));
         self.branches.extend(other.branches);
+        other
+            .proofs
+            .into_iter()
+            .for_each(|(n, findings)| self.proofs.entry(n).or_default().add(findings));
     }
 
     fn has_failure(&self) -> bool {
         self.by_n.values().any(|row| row.counts.violated > 0)
+            || self.proofs.values().any(|findings| findings.first_violation().is_some())
     }
 }
 

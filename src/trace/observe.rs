@@ -5,7 +5,7 @@ use std::convert::Infallible;
 use super::{Action, Event, Machine};
 use crate::exact::{Bound, Cell, Frame, Interval, Point, Rat, Region, Sym, cover};
 use crate::lang::{
-    Blame, Claim, ClaimKind, Evaluable, Fault, FrameSet, GlobalState, Light, Predicate, Status,
+    Blame, Claim, ClaimKind, Fault, FrameSet, GlobalState, Light, OnRationals, Predicate, Status,
     Swarm, collision,
 };
 
@@ -83,11 +83,11 @@ impl<'a> Instant<'a> {
         }
     }
 
-    fn swarm<'s, N: Evaluable>(&'s self, at: &'s [Point<N>]) -> Swarm<'s, N> {
+    fn swarm<'s, N: OnRationals>(&'s self, at: &'s [Point<N>]) -> Swarm<'s, N> {
         Swarm::new(self.machine.model, &self.machine.pattern, at, &self.lights, &self.order)
     }
 
-    fn read<N: Evaluable>(
+    fn read<N: OnRationals>(
         &self,
         at: &[Point<N>],
         claim: &Claim,

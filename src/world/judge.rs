@@ -6,7 +6,7 @@ use super::scene::{Survey, Task};
 use super::{Evaluator, Limit, Robot};
 use crate::exact::{Cell, Frame};
 use crate::lang::{
-    Claim, ClaimKind, Evaluable, Fault, FrameSet, GlobalState, Predicate, Span, Status, Swarm,
+    Claim, ClaimKind, Fault, FrameSet, GlobalState, OnRationals, Predicate, Span, Status, Swarm,
 };
 
 /// A claim, or its instance for one robot.
@@ -64,7 +64,7 @@ struct Judge<'a> {
 impl Task for Judge<'_> {
     type Value = (Findings, Option<Gap>);
 
-    fn run<N: Evaluable>(&self, swarm: &Swarm<'_, N>) -> Result<Self::Value, Fault> {
+    fn run<N: OnRationals>(&self, swarm: &Swarm<'_, N>) -> Result<Self::Value, Fault> {
         match self.findings(swarm) {
             Err(Fault::Undefined(span, why) | Fault::NoDecision(span, why)) => {
                 Ok((Findings::default(), Some(Gap { span, why, is_covered: false })))
@@ -75,7 +75,7 @@ impl Task for Judge<'_> {
 }
 
 impl Judge<'_> {
-    fn findings<N: Evaluable>(
+    fn findings<N: OnRationals>(
         &self,
         swarm: &Swarm<'_, N>,
     ) -> Result<(Findings, Option<Gap>), Fault> {

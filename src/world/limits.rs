@@ -119,6 +119,10 @@ impl Watch {
         stop::when(std::rc::Rc::new(move || watch.check().is_err()))
     }
 
+    pub fn time_left(&self) -> Option<Duration> {
+        self.max_time.map(|time| time.saturating_sub(self.started.elapsed()))
+    }
+
     /// The limit that some check has already run into.
     pub fn reached(&self) -> Option<Limit> {
         self.reached.get().copied()

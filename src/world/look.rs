@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 use super::scene::Task;
 use super::{Evaluator, Limit, Precision, Reduction};
 use crate::exact::{Bound, Cell, Cells, Frame, Point, Region};
-use crate::lang::{Branches, Evaluable, Fault, FrameSet, Light, Model, Span, Swarm};
+use crate::lang::{Branches, Fault, FrameSet, Light, Model, OnRationals, Span, Swarm};
 
 /// Why a search does not cover everything.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -82,7 +82,7 @@ struct Decided {
 impl Task for Decide<'_> {
     type Value = Decided;
 
-    fn run<N: Evaluable>(&self, swarm: &Swarm<'_, N>) -> Result<Decided, Fault> {
+    fn run<N: OnRationals>(&self, swarm: &Swarm<'_, N>) -> Result<Decided, Fault> {
         let ruling = swarm.decide(self.robot, self.frame);
         let answer = match ruling.outcome {
             Ok((light, to)) => match to.x.constant().zip(to.y.constant()) {

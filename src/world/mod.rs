@@ -67,8 +67,11 @@ impl World {
         options: &Options,
         watch: &Arc<Watch>,
     ) -> Result<Result<World, &'m str>, Error> {
-        let (pattern, frames) =
+        let (pattern, mut frames) =
             (start.validate(model)?, frame_table(model.agreement, &options.units)?);
+        for frame in options.frames.iter().flatten().flatten() {
+            frames.extend((!frames.contains(frame)).then(|| frame.clone()));
+        }
         if options.delta.as_ref().is_some_and(|delta| delta.sign().is_le()) {
             return Err(Error::new("--delta must be positive"));
         }
@@ -99,6 +102,13 @@ impl World {
 
     /// The start with these lights, and with the frames that `frames` gives for each robot in turn.
     pub fn robots(&self, lights: &[Light], mut frames: impl FnMut() -> FrameSet) -> Vec<Robot> {
+        let mut given = self.options.frames.iter().flatten();
+        let mut frames = || match given.next() {
+            Some(own) => {
+                (0..self.frames.len()).filter(|index| own.contains(&self.frames[*index])).collect()
+            }
+            None => frames(),
+        };
         let robot = |(at, light): (&Point, &Light)| Robot {
             at: at.clone(),
             light: *light,

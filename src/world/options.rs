@@ -5,7 +5,7 @@ use std::sync::Arc;
 use clap::ValueEnum;
 
 use super::{Limits, Memo, Scheduler};
-use crate::exact::Rat;
+use crate::exact::{Frame, Rat};
 
 /// The lights of the robots that the start gives none.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
@@ -41,6 +41,10 @@ pub(crate) enum Reduction {
     SharedStarts,
     /// A sweep checks one start of each mirror pair, if the claims cannot tell them apart.
     Mirror,
+    /// A proof starts afresh at the families of configurations that the model names in `cut`.
+    Cuts,
+    /// A proof leaves out a state that another contains, and joins cases that come out alike.
+    Subsumption,
 }
 
 /// How to check. Start from `Options::default()` and set what differs.
@@ -74,6 +78,8 @@ pub struct Options {
     pub(crate) parallel: bool,
     /// Looks from earlier searches.
     pub(crate) memo: Option<Arc<Memo>>,
+    /// For each robot the frames that it may have, in place of those that `units` gives.
+    pub(crate) frames: Option<Vec<Vec<Frame>>>,
     /// Shrink each counterexample.
     pub(crate) shrink: bool,
 }
@@ -101,6 +107,7 @@ impl Default for Options {
             keep_graph: false,
             parallel: true,
             memo: None,
+            frames: None,
             shrink: true,
         }
     }

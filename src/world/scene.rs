@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use super::memo::{Looks, SharedLooks};
 use super::{Limit, Phase, Precision, Robot, World};
 use crate::exact::{Bound, Cell, Cells, Interval, Point, Rat, Region, Sym, cover, segments_meet};
-use crate::lang::{Evaluable, Fault, Light, Swarm};
+use crate::lang::{Fault, Light, OnRationals, Swarm};
 
 /// Shared by all states whose robots have the same appearance.
 pub(crate) struct Scene {
@@ -66,7 +66,7 @@ impl Scene {
     }
 
     /// The positions when each mover has made the given progress.
-    fn positions<N: Evaluable>(&self, progress: impl Fn(usize) -> N) -> Vec<Point<N>> {
+    fn positions<N: OnRationals>(&self, progress: impl Fn(usize) -> N) -> Vec<Point<N>> {
         let mut at: Vec<Point<N>> = self.at.iter().map(Point::lift).collect();
         for (variable, (robot, to)) in self.movers.iter().enumerate() {
             at[*robot] = at[*robot].towards(&to.lift(), &progress(variable));
@@ -107,7 +107,7 @@ impl World {
 /// A computation on a configuration, for either kind of number.
 pub(super) trait Task {
     type Value;
-    fn run<N: Evaluable>(&self, swarm: &Swarm<'_, N>) -> Result<Self::Value, Fault>;
+    fn run<N: OnRationals>(&self, swarm: &Swarm<'_, N>) -> Result<Self::Value, Fault>;
 }
 
 /// The values of a task over a scene.
@@ -129,7 +129,7 @@ impl<'a> Evaluator<'a> {
         Evaluator { world, scene, symbolic: OnceCell::new() }
     }
 
-    fn run<T: Task, N: Evaluable>(&self, task: &T, at: &[Point<N>]) -> Result<T::Value, Fault> {
+    fn run<T: Task, N: OnRationals>(&self, task: &T, at: &[Point<N>]) -> Result<T::Value, Fault> {
         let World { model, pattern, .. } = self.world;
         task.run(&Swarm::new(model, pattern, at, &self.scene.lights, &self.scene.order))
     }

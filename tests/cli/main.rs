@@ -5,6 +5,7 @@ mod diff;
 mod docs;
 mod impossible;
 mod limits;
+mod prove;
 mod render;
 mod replay;
 mod run;

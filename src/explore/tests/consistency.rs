@@ -40,10 +40,15 @@ impl Tally {
     }
 }
 
-/// The other two act only in a sweep, and have tests of their own below.
+/// The others act only in a sweep or a proof, and have tests of their own.
 fn of_one_search() -> impl Iterator<Item = Reduction> {
     let all = Reduction::value_variants().iter().copied();
-    all.filter(|reduction| !matches!(reduction, Reduction::Mirror | Reduction::SharedStarts))
+    all.filter(|reduction| {
+        !matches!(
+            reduction,
+            Reduction::Mirror | Reduction::SharedStarts | Reduction::Cuts | Reduction::Subsumption
+        )
+    })
 }
 
 #[test]

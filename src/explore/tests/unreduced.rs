@@ -167,6 +167,7 @@ struct Graph {
 }
 
 impl Graph {
+    #[allow(clippy::mutable_key_type, reason = "the model is no part of the hash")]
     fn of(plain: &Plain) -> Option<Graph> {
         let mut states = plain.init_states();
         let mut numbers: HashMap<State, usize> = states.iter().cloned().zip(0..).collect();

@@ -105,6 +105,21 @@ impl<'a> Checker<'a> {
         Ok(Predicate::new(node))
     }
 
+    /// A call of the function `name`, as a condition on positions and lights.
+    pub fn configuration(&mut self, name: &Name) -> Checked<Predicate> {
+        let known = self.functions.keys().copied();
+        let function = self
+            .functions
+            .get(&name.text[..])
+            .ok_or_else(|| Mistake::unknown(name.span, "function", &name.text, known));
+        let function = *function?;
+        self.begin(Place::Start);
+        let call = self.inline(function, &[], name.span)?;
+        let mut node = Node { span: function.body.span, ..self.coerce(call, &Type::Bool)? };
+        ties::allow_harmless_ties(&mut node);
+        Ok(Predicate::new(node))
+    }
+
     fn begin(&mut self, place: Place) {
         (self.scope, self.next_slot) = (Scope::new(place), 0);
         self.calls.clear();

@@ -95,10 +95,10 @@ impl<N: Number> Turn<N> {
     }
 }
 
-pub(crate) struct Env<'a, N: Number> {
+pub(crate) struct Env<'a, N: Evaluable> {
     pub swarm: &'a Swarm<'a, N>,
     /// What only claims may know.
-    pub global: Option<&'a dyn GlobalState>,
+    pub global: Option<&'a dyn GlobalState<N::Given, N::Frame>>,
     /// The robot whose view this is; `None` in a claim.
     pub me: Option<usize>,
     /// The positions outside every `with` block.
@@ -129,7 +129,7 @@ impl<'a, N: Evaluable> Env<'a, N> {
     pub(super) fn new(
         swarm: &'a Swarm<'a, N>,
         base: &'a [Point<N>],
-        viewpoint: Viewpoint<'a>,
+        viewpoint: Viewpoint<'a, N>,
         visible: &'a mut [Option<bool>],
         ids: &'a mut [u32],
         values: &'a mut [Value<N>],

@@ -2,10 +2,13 @@
 
 use super::super::Status;
 use super::{Env, Evaluable, Fault};
-use crate::exact::Frame;
 
 impl<N: Evaluable> Env<'_, N> {
-    pub(super) fn status<T: Default>(&self, robot: usize, part: fn(Status<'_>) -> T) -> T {
+    pub(super) fn status<T: Default>(
+        &self,
+        robot: usize,
+        part: fn(Status<'_, N::Given>) -> T,
+    ) -> T {
         self.global.map_or_else(T::default, |global| part(global.status(robot)))
     }
 
@@ -28,7 +31,7 @@ impl<N: Evaluable> Env<'_, N> {
     pub(super) fn ask_frames<T: Default + PartialEq>(
         &mut self,
         robot: usize,
-        question: impl Fn(&Frame) -> Result<T, Fault>,
+        question: impl Fn(&N::Frame) -> Result<T, Fault>,
     ) -> T {
         let Some(global) = self.global.filter(|_| self.spend(64)) else { return T::default() };
         let (table, possible) = global.frames(robot);

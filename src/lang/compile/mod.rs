@@ -7,20 +7,22 @@ mod env;
 mod explain;
 mod folds;
 mod global;
+mod numbers;
 mod operand;
 mod primitives;
 mod query;
 mod scratch;
 mod values;
 
+use std::sync::OnceLock;
+
 use super::Span;
 use super::ir::{Fold, Node, Op, Primitive, Slot, Type};
-use super::native::AnyRule;
-use super::{Decision, View};
-use crate::exact::{Number, Point, Rat, Sym};
+use crate::exact::{Point, Rat, Sym};
+use crate::real::Real;
 pub(crate) use env::{Branches, Fault};
 pub(super) use env::{Env, Turn};
-use scratch::Pool;
+pub(crate) use numbers::{Axes, Evaluable, OnRationals};
 pub(super) use scratch::Viewpoint;
 pub(super) use values::sorted_by;
 use values::{Datum, Id, List, Value};
@@ -36,61 +38,31 @@ fn code<N: Evaluable, T: 'static>(
     Box::new(Box::new(body) as Code<N, T>)
 }
 
-/// An expression compiled for both kinds of number.
+/// An expression compiled for each kind of number.
 pub(crate) struct Program<T> {
     node: Node,
     exact: Code<Rat, T>,
     symbolic: Code<Sym, T>,
+    /// Compiled when a proof first needs it.
+    general: OnceLock<Code<Real, T>>,
     /// How many variables it keeps at once.
     pub(super) slots: usize,
 }
 
 pub(crate) type Predicate = Program<bool>;
 
-/// A kind of number that programs are compiled for.
-pub(crate) trait Evaluable: Number {
-    fn code<T>(program: &Program<T>) -> &Code<Self, T>;
-    fn decide(rule: &dyn AnyRule, view: &View<Self>) -> Option<Decision<Self>>;
-    fn pool() -> &'static Pool<Self>;
-}
-
-impl Evaluable for Rat {
-    fn code<T>(program: &Program<T>) -> &Code<Rat, T> {
-        &program.exact
-    }
-
-    fn decide(rule: &dyn AnyRule, view: &View<Rat>) -> Option<Decision<Rat>> {
-        rule.exact(view)
-    }
-
-    fn pool() -> &'static Pool<Rat> {
-        &scratch::EXACT
-    }
-}
-
-impl Evaluable for Sym {
-    fn code<T>(program: &Program<T>) -> &Code<Sym, T> {
-        &program.symbolic
-    }
-
-    fn decide(rule: &dyn AnyRule, view: &View<Sym>) -> Option<Decision<Sym>> {
-        rule.symbolic(view)
-    }
-
-    fn pool() -> &'static Pool<Sym> {
-        &scratch::SYMBOLIC
-    }
-}
-
-impl<T> Program<T> {
-    pub(super) fn new(node: Node) -> Program<T>
-    where
-        T: Datum<Rat> + Datum<Sym>,
-    {
+impl<T: Datum<Rat> + Datum<Sym> + Datum<Real>> Program<T> {
+    pub(super) fn new(node: Node) -> Program<T> {
         let compiler = Compiler { explains: false };
         let mut slots = 1;
         node.walk(&mut |node| slots = node.binds().fold(slots, |slots, slot| slots.max(slot + 1)));
-        Program { exact: compiler.code(&node), symbolic: compiler.code(&node), node, slots }
+        Program {
+            exact: compiler.code(&node),
+            symbolic: compiler.code(&node),
+            general: OnceLock::new(),
+            node,
+            slots,
+        }
     }
 
     pub(super) fn node(&self) -> &Node {
@@ -102,17 +74,20 @@ impl<T> Program<T> {
     }
 
     pub fn mentions_collision(&self) -> bool {
+        self.mentions(Primitive::Collision)
+    }
+
+    pub(super) fn mentions(&self, primitive: Primitive) -> bool {
         let mut found = false;
-        self.node.walk(&mut |node| found |= node.is(Primitive::Collision));
+        self.node.walk(&mut |node| found |= node.is(primitive));
         found
     }
 
     /// Runs with the robot `subject` in slot 0.
-    pub(super) fn run<N: Evaluable>(
-        &self,
-        env: &mut Env<'_, N>,
-        subject: usize,
-    ) -> Result<T, Fault> {
+    pub(super) fn run<N: Evaluable>(&self, env: &mut Env<'_, N>, subject: usize) -> Result<T, Fault>
+    where
+        T: Datum<N>,
+    {
         env.prepare(subject, self.node.span);
         let value = N::code(self)(env);
         env.fault.take().map_or(Ok(value), Err)
@@ -282,7 +257,7 @@ impl Compiler {
             let position = is_inside.then(|| usize::try_from(index.whole()?.to_integer()?).ok());
             let item = position.flatten().and_then(|position| match &items {
                 Some(items) => items.0.get(position).cloned(),
-                None => env.swarm.pattern.get(position).map(|point| Value::Point(point.lift())),
+                None => env.swarm.pattern.get(position).map(|point| Value::Point(N::lift(point))),
             });
             item.unwrap_or_else(|| env.undefined(span, "the list has no such index"))
         })

@@ -7,8 +7,8 @@ use super::super::ir::{Node, Op, Primitive as P, Type};
 use super::super::{Light, Span, collision};
 use super::operand::light_test;
 use super::values::{Datum, Id, List, Value, sorted_by};
-use super::{AnyCode, Compiler, Env, Evaluable, code};
-use crate::exact::{Point, similar, strictly_between};
+use super::{AnyCode, Axes, Compiler, Env, Evaluable, code};
+use crate::exact::{Point, strictly_between};
 
 const DIVISION_BY_ZERO: &str = "this divides by zero";
 
@@ -65,18 +65,18 @@ impl Compiler {
             P::Stable => op!(|env, robot: Id| env.status(robot.index(), |status| status.stable)),
             P::Moving => op!(|env, robot: Id| env.status(robot.index(), |status| status.moving)),
             P::Origin => {
-                op!(|env, robot: Id| env.inward(env.status(robot.index(), |s| s.origin.lift())))
+                op!(|env, robot: Id| env.inward(env.status(robot.index(), |s| N::lift(s.origin))))
             }
             P::Destination => {
                 op!(|env, robot: Id| env
-                    .inward(env.status(robot.index(), |s| s.destination.lift())))
+                    .inward(env.status(robot.index(), |s| N::lift(s.destination))))
             }
-            P::UnitOf => op!(|env, robot: Id| N::from(
-                env.ask_frames(robot.index(), |frame| Ok(frame.unit().unwrap_or_default()))
-            )),
-            P::UpOf => op!(|env, robot: Id| env
-                .ask_frames(robot.index(), |frame| Ok(frame.up()))
-                .lift::<N>()),
+            P::UnitOf => {
+                op!(|env, robot: Id| env.ask_frames(robot.index(), |frame| Ok(frame.length())))
+            }
+            P::UpOf => {
+                op!(|env, robot: Id| env.ask_frames(robot.index(), |frame| Ok(frame.upwards())))
+            }
             P::Acts => op!(|env, robot: Id| env.acts(robot.index())),
             P::Sees => op!(|env, a: Id, b: Id| env.sees(a.index(), b.index())),
             P::AllStable => op!(|env| env.is_stable()),
@@ -165,7 +165,7 @@ impl Compiler {
                     list.0.iter().cloned().map(Datum::<N>::from_value).collect()
                 };
                 let cost = a.0.len().saturating_mul(b.0.len());
-                let is_similar = env.spend(cost) && similar(&points(&a), &points(&b));
+                let is_similar = env.spend(cost) && N::similar(&points(&a), &points(&b));
                 // `similar` gives up when a stop is due.
                 env.check_limits();
                 is_similar

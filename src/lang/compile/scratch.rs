@@ -5,8 +5,9 @@ use std::thread::LocalKey;
 
 use super::super::{GlobalState, Swarm};
 use super::values::Value;
-use super::{Env, Evaluable};
-use crate::exact::{Frame, Point, Rat, Sym};
+use super::{Axes, Env, Evaluable};
+use crate::exact::{Point, Rat, Sym};
+use crate::real::Real;
 
 #[derive(Default)]
 pub(crate) struct Scratch<N> {
@@ -25,12 +26,13 @@ thread_local! {
     pub(super) static EXACT: RefCell<Vec<Box<Scratch<Rat>>>> = const { RefCell::new(Vec::new()) };
     #[expect(clippy::vec_box)]
     pub(super) static SYMBOLIC: RefCell<Vec<Box<Scratch<Sym>>>> = const { RefCell::new(Vec::new()) };
+    #[expect(clippy::vec_box)]
+    pub(super) static GENERAL: RefCell<Vec<Box<Scratch<Real>>>> = const { RefCell::new(Vec::new()) };
 }
 
-#[derive(Clone, Copy)]
-pub(crate) enum Viewpoint<'a> {
-    Robot(usize, &'a Frame),
-    World(&'a dyn GlobalState),
+pub(crate) enum Viewpoint<'a, N: Evaluable> {
+    Robot(usize, &'a N::Frame),
+    World(&'a dyn GlobalState<N::Given, N::Frame>),
 }
 
 impl<N: Evaluable> Swarm<'_, N> {
@@ -38,7 +40,7 @@ impl<N: Evaluable> Swarm<'_, N> {
     #[inline]
     pub(in crate::lang) fn evaluate<T>(
         &self,
-        viewpoint: Viewpoint<'_>,
+        viewpoint: Viewpoint<'_, N>,
         slots: usize,
         body: impl FnOnce(&mut Env<'_, N>) -> T,
     ) -> T {
@@ -50,11 +52,7 @@ impl<N: Evaluable> Swarm<'_, N> {
         }
         let mut base = self.at;
         if let Viewpoint::Robot(robot, frame) = viewpoint {
-            // The search puts robot 0 at the origin, so its view is often the configuration itself.
-            if !(frame.is_identity() && self.at[robot].is_origin()) {
-                frame.localize_all(self.at, robot, local);
-                base = local;
-            }
+            base = frame.view(self.at, robot, local);
             visible.clear();
             visible.resize(base.len(), None);
         }

@@ -10,7 +10,7 @@ use rand_chacha::ChaCha8Rng;
 
 use crate::exact::{Frame, Interval, Local, Point, Rat, Region, Similarity, Sym, cover};
 use crate::lang::builtins::{Form, names};
-use crate::lang::{Evaluable, Fault, FrameSet, GlobalState, Light, Model, Status, Swarm};
+use crate::lang::{Fault, FrameSet, GlobalState, Light, Model, OnRationals, Status, Swarm};
 use crate::stop;
 use crate::testing::{Generator, cases};
 
@@ -44,7 +44,7 @@ impl Sample {
         Sample { text, model, from, to, lights, frames }
     }
 
-    fn with_swarm<N: Evaluable, T>(
+    fn with_swarm<N: OnRationals, T>(
         &self,
         progress: [N; 2],
         body: impl Fn(&Swarm<'_, N>) -> T,
@@ -56,12 +56,12 @@ impl Sample {
         body(&Swarm::new(&self.model, &pattern, &[0, 1, 2].map(place), &self.lights, &[0, 1, 2]))
     }
 
-    fn claim<N: Evaluable>(&self, progress: [N; 2]) -> Option<Option<bool>> {
+    fn claim<N: OnRationals>(&self, progress: [N; 2]) -> Option<Option<bool>> {
         let body = &self.model.claims[0].body;
         self.with_swarm(progress, |swarm| settled(swarm.judge(body, 0, self)))
     }
 
-    fn decision<N: Evaluable>(&self, progress: [N; 2]) -> Option<Option<(Light, Point<N>)>> {
+    fn decision<N: OnRationals>(&self, progress: [N; 2]) -> Option<Option<(Light, Point<N>)>> {
         self.with_swarm(progress, |swarm| settled(swarm.decide(2, &self.frames[2]).outcome))
     }
 

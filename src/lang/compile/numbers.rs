@@ -1,0 +1,152 @@
+//! The three kinds of number that programs run on: rationals, numbers that depend on how far the
+//! movers have got, and numbers that depend on everything.
+
+use super::super::native::AnyRule;
+use super::super::{Decision, View};
+use super::scratch::{self, Pool};
+use super::values::Datum;
+use super::{Code, Compiler, Program};
+use crate::exact::{Frame, Local, Number, Point, Rat, Sym, similar};
+use crate::real::{Real, RealFrame, surely_similar};
+
+pub(crate) trait Evaluable: Number {
+    /// The numbers of what stays fixed during a move: the pattern, and the ends of the move.
+    type Given;
+    type Frame: Axes<Self>;
+
+    fn lift(point: &Point<Self::Given>) -> Point<Self>;
+    fn code<T: Datum<Self>>(program: &Program<T>) -> &Code<Self, T>;
+    fn decide(rule: &dyn AnyRule, view: &View<Self>) -> Option<Decision<Self>>;
+    fn pool() -> &'static Pool<Self>;
+
+    fn similar(a: &[Point<Self>], b: &[Point<Self>]) -> bool {
+        similar(a, b)
+    }
+}
+
+/// The kinds of number of a search from one start, whose pattern and frames are rational.
+pub(crate) trait OnRationals: Evaluable<Given = Rat, Frame = Frame> {}
+
+impl<N: Evaluable<Given = Rat, Frame = Frame>> OnRationals for N {}
+
+/// A robot's frame.
+pub(crate) trait Axes<N> {
+    /// The points as the robot at `points[robot]` sees them. `local` is room for them.
+    fn view<'a>(
+        &self,
+        points: &'a [Point<N>],
+        robot: usize,
+        local: &'a mut Vec<Point<N>>,
+    ) -> &'a [Point<N>];
+    fn to_global(&self, origin: &Point<N>, local: Point<N>) -> Point<N>;
+    fn length(&self) -> N;
+    fn upwards(&self) -> Point<N>;
+}
+
+macro_rules! with_rational_frames {
+    ($number:ty, $code:ident, $pool:ident) => {
+        impl Evaluable for $number {
+            type Given = Rat;
+            type Frame = Frame;
+
+            #[inline]
+            fn lift(point: &Point) -> Point<Self> {
+                point.lift()
+            }
+
+            fn code<T: Datum<Self>>(program: &Program<T>) -> &Code<Self, T> {
+                &program.$code
+            }
+
+            fn decide(rule: &dyn AnyRule, view: &View<Self>) -> Option<Decision<Self>> {
+                rule.$code(view)
+            }
+
+            fn pool() -> &'static Pool<Self> {
+                &scratch::$pool
+            }
+        }
+    };
+}
+
+with_rational_frames!(Rat, exact, EXACT);
+with_rational_frames!(Sym, symbolic, SYMBOLIC);
+
+impl<N: Number> Axes<N> for Frame {
+    #[inline]
+    fn view<'a>(
+        &self,
+        points: &'a [Point<N>],
+        robot: usize,
+        local: &'a mut Vec<Point<N>>,
+    ) -> &'a [Point<N>] {
+        // The search puts robot 0 at the origin, so its view is often the configuration itself.
+        if self.is_identity() && points[robot].is_origin() {
+            return points;
+        }
+        self.localize_all(points, robot, local);
+        local
+    }
+
+    fn to_global(&self, origin: &Point<N>, local: Point<N>) -> Point<N> {
+        self.globalize(origin, Local(local))
+    }
+
+    fn length(&self) -> N {
+        self.unit().unwrap_or_default().into()
+    }
+
+    fn upwards(&self) -> Point<N> {
+        self.up().lift()
+    }
+}
+
+impl Evaluable for Real {
+    type Given = Real;
+    type Frame = RealFrame;
+
+    fn lift(point: &Point<Real>) -> Point<Real> {
+        point.clone()
+    }
+
+    fn code<T: Datum<Real>>(program: &Program<T>) -> &Code<Real, T> {
+        program.general.get_or_init(|| Compiler { explains: false }.code(&program.node))
+    }
+
+    fn decide(rule: &dyn AnyRule, view: &View<Real>) -> Option<Decision<Real>> {
+        rule.general(view)
+    }
+
+    fn pool() -> &'static Pool<Real> {
+        &scratch::GENERAL
+    }
+
+    fn similar(a: &[Point<Real>], b: &[Point<Real>]) -> bool {
+        surely_similar(a, b) || similar(a, b)
+    }
+}
+
+impl Axes<Real> for RealFrame {
+    fn view<'a>(
+        &self,
+        points: &'a [Point<Real>],
+        robot: usize,
+        local: &'a mut Vec<Point<Real>>,
+    ) -> &'a [Point<Real>] {
+        local.clear();
+        local.extend(points.iter().map(|point| self.localize(&point.minus(&points[robot]))));
+        local
+    }
+
+    fn to_global(&self, origin: &Point<Real>, local: Point<Real>) -> Point<Real> {
+        origin.plus(&self.x.scaled(&local.x).plus(&self.y().scaled(&local.y)))
+    }
+
+    fn length(&self) -> Real {
+        self.unit()
+    }
+
+    fn upwards(&self) -> Point<Real> {
+        self.y().scaled(&Real(crate::real::Term::ONE.over(self.unit().0)))
+    }
+}

@@ -1,0 +1,26 @@
+//! `prove`: the claims for every real start, unit, orientation and pattern.
+//!
+//! The rule and the claims run on numbers that depend on real variables, so one state stands for
+//! infinitely many configurations. Wherever the solver is unsure, a state is kept. So a search
+//! that raises no alarm is a proof, and an alarm counts only once `check` has confirmed it from a
+//! rational start.
+
+mod findings;
+mod generalise;
+mod instant;
+mod loops;
+mod part;
+mod problem;
+mod ranking;
+mod roots;
+mod state;
+mod steps;
+mod subsume;
+mod system;
+#[cfg(test)]
+mod tests;
+mod witness;
+
+pub(crate) use findings::Findings;
+pub(crate) use problem::{Problem, Scope};
+pub(crate) use roots::Root;

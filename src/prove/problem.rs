@@ -1,0 +1,160 @@
+//! What a proof is about.
+
+use std::sync::Arc;
+
+use super::state::{Layout, Obligations};
+use crate::error::Error;
+use crate::exact::Signs;
+use crate::explore::Goal;
+use crate::lang::{ClaimKind, Model, Predicate, Symmetry};
+use crate::real::{Backing, Case, Conditions, Effort, Term, join};
+use crate::world::{Obligation, Options, Pattern, Reduction, Start, Timing};
+
+/// The starts that a proof speaks of.
+#[derive(Clone)]
+pub(crate) enum Scope {
+    /// Every placement of each of these numbers of robots; with a function's name, every stable
+    /// configuration of which it is true.
+    Every(Vec<usize>, Option<String>),
+    One(Start),
+}
+
+pub(crate) struct Problem<'a> {
+    pub model: &'a Model,
+    pub options: &'a Options,
+    pub scope: Scope,
+    /// `None` for every pattern.
+    pub pattern: Option<Pattern>,
+    pub backing: Backing,
+    pub goals: Vec<Goal>,
+    pub(super) from: Option<Predicate>,
+    /// The cuts that apply. The search from the starts is stage 0, and that from cut k is stage k + 1.
+    pub cuts: &'a [(String, Arc<Predicate>)],
+    /// What the rule and the claims cannot notice of a frame.
+    pub(super) frame_symmetry: Symmetry,
+    /// Whether nothing notices where the swarm is.
+    pub(super) translates: bool,
+}
+
+impl<'a> Problem<'a> {
+    pub fn new(
+        model: &'a Model,
+        options: &'a Options,
+        scope: Scope,
+        pattern: Option<Pattern>,
+        backing: Backing,
+    ) -> Result<Problem<'a>, Error> {
+        let (goals, name) = (
+            Goal::all(model, options)?,
+            if let Scope::Every(_, name) = &scope { name.as_deref() } else { None },
+        );
+        let from = name.map(|name| model.configuration(name)).transpose()?;
+        // One placement leads to far fewer states than a whole family, and so is not cut.
+        let uses_cuts = options.uses(Reduction::Cuts) && matches!(scope, Scope::Every(..));
+        let passed =
+            model.cuts.iter().position(|cut| Some(&cut.0[..]) == name).map_or(0, |index| index + 1);
+        let cuts = if uses_cuts { &model.cuts[passed..] } else { &[] };
+
+        let claims = || goals.iter().filter_map(Goal::claim);
+        let frame_symmetry =
+            claims().fold(model.symmetry, |all, claim| all.and(claim.frame_symmetry));
+        let named = model.assumptions.iter().chain(cuts).map(|named| &*named.1);
+        let translates = claims()
+            .flat_map(|claim| claim.hypothesis.iter().chain([&claim.body]))
+            .chain(named)
+            .chain(&from)
+            .all(|condition| condition.symmetry().translation)
+            && options.uses(Reduction::Translation);
+        let problem = Problem {
+            model,
+            options,
+            scope,
+            pattern,
+            backing,
+            goals,
+            from,
+            cuts,
+            frame_symmetry,
+            translates,
+        };
+        problem.sizes().into_iter().try_for_each(|n| problem.validate(n))?;
+        Ok(problem)
+    }
+
+    fn validate(&self, n: usize) -> Result<(), Error> {
+        if !(1..=Layout::MAX_ROBOTS).contains(&n) {
+            return Err(Error::new(format!(
+                "a proof takes 1 to {} robots, not {n}; `check` and `sweep` take more",
+                Layout::MAX_ROBOTS
+            )));
+        } else if self.obligations(n).len() > Obligations::BITS as usize {
+            return Err(Error::new(format!(
+                "a proof takes at most {} claims, counting one with `for` once per robot; choose some with --property",
+                Obligations::BITS
+            )));
+        } else if self.options.delta.as_ref().is_some_and(|delta| delta.sign().is_le()) {
+            return Err(Error::new("--delta must be positive"));
+        }
+        let start = match &self.scope {
+            Scope::One(start) => start.clone(),
+            Scope::Every(..) => Start::new(Pattern::Row.points(n)?),
+        };
+        start.with_pattern(self.pattern.clone().unwrap_or_default()).validate(self.model).map(drop)
+    }
+
+    pub fn sizes(&self) -> Vec<usize> {
+        match &self.scope {
+            Scope::Every(sizes, _) => sizes.clone(),
+            Scope::One(start) => vec![start.robots.len()],
+        }
+    }
+
+    pub(super) fn obligations(&self, n: usize) -> Vec<Obligation> {
+        let claims = self.goals.iter().filter_map(Goal::claim);
+        claims
+            .flat_map(|claim| {
+                claim.subjects(n).map(|subject| Obligation { claim: claim.clone(), subject })
+            })
+            .collect()
+    }
+
+    /// The obligations of `n` robots whose claims are of one of these kinds.
+    pub(super) fn of_kinds(&self, n: usize, kinds: &[ClaimKind]) -> Obligations {
+        let all = self.obligations(n).into_iter().enumerate();
+        all.filter(|(_, one)| kinds.contains(&one.claim.kind))
+            .fold(0, |set, (index, _)| set | 1 << index)
+    }
+
+    pub(super) fn timing(&self) -> Timing {
+        self.options.scheduler.timing()
+    }
+
+    /// The choices that pick out the cases with a wanted value, joined where they can be.
+    pub(super) fn choices<T>(
+        &self,
+        cases: &[Case<T>],
+        is_wanted: impl Fn(&T) -> bool,
+    ) -> Vec<Vec<(Term, Signs)>> {
+        if self.options.uses(Reduction::Subsumption) {
+            return join(cases, is_wanted);
+        }
+        cases
+            .iter()
+            .filter(|case| case.value.as_ref().is_some_and(&is_wanted))
+            .map(|case| case.choices.clone())
+            .collect()
+    }
+
+    /// The parts of `whole`, which `cases` cover, that have a wanted value.
+    pub(super) fn parts<T>(
+        &self,
+        whole: &Conditions,
+        cases: &[Case<T>],
+        is_wanted: impl Fn(&T) -> bool,
+    ) -> Vec<Conditions> {
+        self.choices(cases, is_wanted)
+            .into_iter()
+            .flat_map(|choices| whole.assume_all(choices, Effort::Full))
+            .collect()
+    }
+}

@@ -1,0 +1,155 @@
+//! Shows that loops end.
+//!
+//! A step is taken only finitely often if some quantity never falls anywhere in the loop, rises on
+//! that step by at least a fixed positive amount, and is bounded there by what the loop leaves
+//! alone. Mere progress is not enough, as halving shows. Such steps are struck out, and what is
+//! left of the loop is treated in the same way.
+
+use super::state::{Layout, Place, State};
+use super::system::Transition;
+use crate::exact::{Monomial, Poly, Rat, Signs};
+use crate::real::{Conditions, Effort, Term, Variables};
+
+/// A step of a loop, from this state.
+pub(super) type Edge<'a> = (&'a State, &'a Transition);
+
+/// A sum of slots, each added or subtracted.
+type Quantity = Vec<(usize, Term)>;
+
+fn value(quantity: &Quantity, slots: &[Term]) -> Term {
+    quantity.iter().fold(Term::ZERO, |sum, (slot, sign)| sum.plus(slots[*slot].times(*sign)))
+}
+
+fn gain(quantity: &Quantity, (state, step): Edge<'_>) -> Term {
+    step.conditions.reduce(value(quantity, &step.after).minus(value(quantity, &state.slots)))
+}
+
+/// The signs that the quantity's change can have on any of the steps; it gives up at both.
+fn trend(quantity: &Quantity, edges: &[Edge<'_>]) -> Signs {
+    let widen = |trend: Signs, edge: &Edge<'_>| {
+        let occurs = |side: &Signs| {
+            !trend.has(*side)
+                && !edge.1.conditions.implies(
+                    gain(quantity, *edge),
+                    side.complement(),
+                    Effort::Quick,
+                )
+        };
+        let trend =
+            [Signs::POSITIVE, Signs::NEGATIVE].into_iter().filter(occurs).fold(trend, Signs::or);
+        Some(trend).filter(|trend| *trend != Signs::ALL)
+    };
+    edges.iter().try_fold(Signs::ZERO, widen).unwrap_or(Signs::ALL)
+}
+
+/// For each of the steps, whether no execution that stays among them takes it infinitely often.
+pub(super) fn finite_steps(edges: &[Edge<'_>]) -> Vec<bool> {
+    let Some(layout) = edges.first().map(|edge| edge.0.layout()) else { return Vec::new() };
+    let trends: Vec<Signs> =
+        (0..layout.len()).map(|slot| trend(&vec![(slot, Term::ONE)], edges)).collect();
+    let fixed = (0..layout.len())
+        .filter(|slot| trends[*slot] == Signs::ZERO)
+        .fold(0, |all: Variables, slot| all | 1 << slot);
+    let context = Loop { layout, trends, fixed };
+    let mut finite = vec![false; edges.len()];
+    for quantity in context.quantities().take_while(|_| !crate::stop::is_due()) {
+        if trend(&quantity, edges) == Signs::NOT_NEGATIVE {
+            for (edge, is_finite) in edges.iter().zip(&mut finite) {
+                *is_finite = *is_finite
+                    || (context.gains_enough(gain(&quantity, *edge), &edge.1.conditions)
+                        && context.is_bounded(&quantity, *edge));
+            }
+        }
+    }
+    finite
+}
+
+struct Loop {
+    layout: Layout,
+    /// For each slot, the signs of its changes.
+    trends: Vec<Signs>,
+    /// The slots that never change.
+    fixed: Variables,
+}
+
+impl Loop {
+    /// Each coordinate of a position or a destination, and each gap between two, either way round.
+    fn quantities(&self) -> impl Iterator<Item = Quantity> {
+        let layout = self.layout;
+        let slots = move |place, axis| {
+            (0..layout.0)
+                .map(move |robot| layout.place(place, robot) + axis)
+                .filter(|slot| self.fixed >> slot & 1 == 0)
+        };
+        let groups = [Place::To, Place::From]
+            .into_iter()
+            .flat_map(move |place| [0, 1].map(|axis| slots(place, axis)));
+        groups.flat_map(|group| {
+            group.clone().flat_map(move |a| {
+                let alone = [Term::ONE, Term::ONE.negated()].map(|sign| vec![(a, sign)]);
+                alone.into_iter().chain(
+                    group
+                        .clone()
+                        .filter(move |b| *b != a)
+                        .map(move |b| vec![(a, Term::ONE), (b, Term::ONE.negated())]),
+                )
+            })
+        })
+    }
+
+    /// The part of `term` that can change, if that is linear with constant coefficients.
+    fn varying_part(&self, term: Term) -> Option<Poly> {
+        let is_fixed = |monomial: Monomial| {
+            monomial.variables().all(|variable| self.fixed >> variable & 1 == 1)
+        };
+        if term != Term::LOST && term.variables() & !self.fixed == 0 {
+            return Some(Poly::default());
+        }
+        let (above, below) = term.fraction()?;
+        let part = Poly::of_terms(above.terms().iter().filter(|term| !is_fixed(term.0)).cloned());
+        (below.degree() == 0 && part.degree() <= 1).then_some(part)
+    }
+
+    /// Whether the gain is at least some positive amount that never falls.
+    fn gains_enough(&self, gain: Term, conditions: &Conditions) -> bool {
+        let never_falls = |(monomial, slope): &(Monomial, Rat)| {
+            let trend = monomial.variables().next().and_then(|variable| self.trends.get(variable));
+            trend.is_some_and(|trend| !trend.times(Signs::of(slope.sign())).has(Signs::NEGATIVE))
+        };
+        let is_above = |least: Term| {
+            conditions.implies(least, Signs::POSITIVE, Effort::Quick)
+                && conditions.implies(gain.minus(least), Signs::NOT_NEGATIVE, Effort::Full)
+        };
+        let lengths = (0..self.layout.0)
+            .map(|robot| self.layout.frame(robot))
+            .chain([Layout::DELTA])
+            .filter(|slot| self.fixed >> slot & 1 == 1);
+        let mut lengths = lengths
+            .map(Term::variable)
+            .chain([Term::ONE])
+            .map(|length| length.times(Term::constant(Rat::fraction(1, 1024))));
+        conditions.implies(gain, Signs::POSITIVE, Effort::Quick)
+            && (self.varying_part(gain).is_some_and(|part| part.terms().iter().all(never_falls))
+                || lengths.any(is_above))
+    }
+
+    /// Whether the step's conditions keep the quantity below a bound. They do if there is no
+    /// direction in which the variables could go on for ever, meeting them, while it grows.
+    fn is_bounded(&self, quantity: &Quantity, (state, step): Edge<'_>) -> bool {
+        let slots = state
+            .slots
+            .iter()
+            .zip(&self.trends)
+            .map(|(term, trend)| (step.conditions.reduce(*term), *trend));
+        let limits = step.conditions.literals().chain(slots).filter_map(|(term, signs)| {
+            Some((Term::of(&self.varying_part(term)?), signs.or(Signs::ZERO)))
+        });
+        let Some(growth) = self.varying_part(step.conditions.reduce(value(quantity, &state.slots)))
+        else {
+            return false;
+        };
+        Conditions::default()
+            .assume_all(limits.chain([(Term::of(&growth), Signs::POSITIVE)]), Effort::Full)
+            .is_empty()
+    }
+}

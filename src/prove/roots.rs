@@ -1,0 +1,268 @@
+//! The states from which a proof searches: the starts, and the general members of each cut.
+//!
+//! Robots are anonymous, so they are numbered in the order of their positions. Each root gets a
+//! search of its own, which is one *part* of the proof.
+
+use super::instant::{Instant, Obstacle};
+use super::problem::{Problem, Scope};
+use super::state::{Body, Layout, Mode, Phase, Place, State};
+use crate::error::Error;
+use crate::exact::{Point, Poly, Signs};
+use crate::lang::{Agreement, ClaimKind, Fault, Light};
+use crate::real::{self, Conditions, Effort, Real, Term, assume, cover, members};
+use crate::world::{Limit, Pattern, Start, StartingLights};
+
+/// A root in a form that any thread can read.
+#[derive(Debug)]
+pub(crate) struct Root {
+    pub(super) stage: usize,
+    mode: Mode,
+    slots: Vec<Option<(Poly, Poly)>>,
+    literals: Vec<(Poly, Signs)>,
+    /// Why it is not known whether these configurations are starts.
+    pub(super) doubt: Option<String>,
+}
+
+impl Root {
+    fn of(stage: usize, state: &State, doubt: Option<String>) -> Root {
+        let literals = state
+            .conditions
+            .literals()
+            .filter_map(|(term, signs)| Some((term.fraction()?.0, signs)));
+        let slots = state.slots.iter().map(|term| term.fraction()).collect();
+        Root { stage, mode: state.mode.clone(), slots, literals: literals.collect(), doubt }
+    }
+
+    pub fn robots(&self) -> usize {
+        self.mode.robots.len()
+    }
+
+    pub(super) fn states(&self) -> Vec<State> {
+        let term = |slot: &Option<(Poly, Poly)>| {
+            slot.as_ref().map_or(Term::LOST, |(above, below)| Term::of(above).over(Term::of(below)))
+        };
+        let literals = self.literals.iter().map(|(poly, signs)| (Term::of(poly), *signs));
+        let state = |conditions| State {
+            mode: self.mode.clone(),
+            slots: self.slots.iter().map(term).collect(),
+            conditions,
+        };
+        Conditions::default()
+            .assume_all(literals, Effort::Full)
+            .into_iter()
+            .flat_map(|case| state(case).normalized())
+            .collect()
+    }
+}
+
+impl Problem<'_> {
+    /// Every root, always in the same order. If a stop is due, some are missing.
+    pub fn roots(&self) -> Result<Vec<Root>, Error> {
+        let mut roots = Vec::new();
+        for n in self.sizes() {
+            real::reset(self.backing);
+            let before = roots.len();
+            for stage in 0..=self.cuts.len() {
+                for state in self.unconditional(n, stage)?.take_while(|_| !crate::stop::is_due()) {
+                    self.admit(state, stage, &mut roots)?;
+                }
+                if roots.len() == before {
+                    break;
+                }
+            }
+        }
+        Ok(roots)
+    }
+
+    /// All stable configurations, with the lights that this stage may have.
+    fn unconditional(&self, n: usize, stage: usize) -> Result<impl Iterator<Item = State>, Error> {
+        let (layout, Problem { model, options, frame_symmetry: blind, .. }) = (Layout(n), self);
+        let turns =
+            matches!(model.agreement, Agreement::Chirality | Agreement::None) && !blind.rotation;
+        let mirrors =
+            matches!(model.agreement, Agreement::OneAxis | Agreement::None) && !blind.mirror;
+        let body = Body {
+            light: Light(0),
+            phase: Phase::Idle,
+            frames: (0..1 + usize::from(mirrors)).collect(),
+        };
+        let inherited = if stage == 0 {
+            0
+        } else {
+            self.of_kinds(n, &[ClaimKind::Eventually, ClaimKind::LeadsTo])
+        };
+        let mode =
+            Mode { robots: vec![body; n], has_pattern: self.pattern.is_some(), owed: 0, inherited };
+        let mut state = State {
+            mode,
+            slots: (0..layout.len()).map(Term::variable).collect(),
+            conditions: Conditions::default(),
+        };
+
+        let pattern = self.pattern.as_ref().map(|pattern| pattern.points(n)).transpose()?;
+        let lost = Point { x: Real(Term::LOST), y: Real(Term::LOST) };
+        for index in 0..n {
+            state.set_point(
+                layout.pattern(index),
+                &pattern.as_ref().map_or(lost.clone(), |points| points[index].lift()),
+            );
+            // A unit or a rotation that nothing can notice may as well be the plain one.
+            let frame = layout.frame(index);
+            if !turns {
+                let unit = if blind.scale { Term::ONE } else { state.slots[frame] };
+                state.slots[frame..frame + 3].copy_from_slice(&[unit, Term::ZERO, unit]);
+            }
+        }
+        state.slots[Layout::DELTA] = options.delta.clone().map_or(Term::ONE, Term::constant);
+        let given = if let Scope::One(start) = &self.scope {
+            start.clone()
+        } else {
+            Start::new(Pattern::Row.points(n)?)
+        };
+        match &self.scope {
+            Scope::One(start) => start
+                .positions()
+                .iter()
+                .enumerate()
+                .for_each(|(robot, at)| state.set_place(Place::From, robot, &at.lift())),
+            Scope::Every(..) if self.translates => {
+                state.set_place(Place::From, n - 1, &Point::default())
+            }
+            Scope::Every(..) => {}
+        }
+        state.fill_places();
+
+        let orders = cover(&mut Conditions::default(), || {
+            for robot in 0..n {
+                let x = state.point(layout.frame(robot));
+                assume(if turns { x.dot(&x) } else { x.x } > Real::default());
+            }
+            if let Scope::Every(..) = self.scope {
+                self.assume_sorted(
+                    &(0..n).map(|robot| state.place(Place::From, robot)).collect::<Vec<_>>(),
+                );
+            }
+        });
+        let lights =
+            if stage > 0 || self.from.is_some() { StartingLights::Any } else { options.lights };
+        let lightings = given.lightings(model, lights).map_err(|error| match lights == options.lights {
+            true => error,
+            false => Error::new(format!("there are too many ways to light {n} robots for a cut or --from; take fewer, or --no-reduction cuts")),
+        })?;
+        let each = lightings.into_iter().flat_map(move |lights| {
+            state.mode.robots.iter_mut().zip(lights).for_each(|(body, light)| body.light = light);
+            orders.iter().map(|order| state.with(order.conditions.clone())).collect::<Vec<_>>()
+        });
+        Ok(each)
+    }
+
+    fn assume_sorted(&self, points: &[Point<Real>]) {
+        let may_repeat = self.model.sight.multiplicity.is_some();
+        for pair in points.windows(2) {
+            let (a, b) = (&pair[0], &pair[1]);
+            assume(a.x < b.x || (a.x == b.x && if may_repeat { a.y <= b.y } else { a.y < b.y }));
+        }
+    }
+
+    /// The state with each case of a pattern that is sorted, and shifted to touch both axes.
+    pub(super) fn with_pattern(&self, mut state: State) -> Vec<State> {
+        let layout = state.layout();
+        (layout.pattern(0)..layout.frame(0))
+            .for_each(|slot| state.slots[slot] = Term::variable(slot));
+        (state.slots[layout.pattern(0)], state.mode.has_pattern) = (Term::ZERO, true);
+        let (points, zero): (Vec<_>, _) = (
+            (0..layout.0).map(|index| state.point(layout.pattern(index))).collect(),
+            Real::default(),
+        );
+        let cases = cover(&mut state.conditions, || {
+            self.assume_sorted(&points);
+            points.iter().for_each(|point| assume(point.y >= zero));
+            assume(points.iter().any(|point| point.y == zero));
+        });
+        cases.into_iter().map(|case| state.with(case.conditions)).collect()
+    }
+
+    /// Adds the parts of `state` that belong to the stage.
+    fn admit(&self, mut state: State, stage: usize, roots: &mut Vec<Root>) -> Result<(), Error> {
+        let (n, mut conditions) = (state.mode.robots.len(), state.conditions.clone());
+        let assumed = self
+            .model
+            .assumptions
+            .iter()
+            .filter(|_| !self.options.ignore_assumptions)
+            .map(|named| &*named.1);
+        let wanted: Vec<_> = match stage.checked_sub(1) {
+            Some(cut) => vec![&*self.cuts[cut].1],
+            None => self.from.iter().chain(assumed).collect(),
+        };
+        let (obligations, instant) = (self.obligations(n), Instant::new(self.model, &state));
+        let eventual = if stage == 0 { self.of_kinds(n, &[ClaimKind::Eventually]) } else { 0 };
+        let outcome = instant.cases(&mut conditions, || {
+            for condition in &wanted {
+                if !instant.holds(condition, 0)? {
+                    return Ok(None);
+                }
+            }
+            members(eventual)
+                .try_fold(0, |owed, index| {
+                    let (given, subject) =
+                        (&obligations[index].claim.hypothesis, obligations[index].subject);
+                    Ok(owed
+                        | u128::from(
+                            given
+                                .as_ref()
+                                .map_or(Ok(true), |given| instant.holds(given, subject))?,
+                        ) << index)
+                })
+                .map(Some)
+        });
+        let cases = match outcome {
+            Ok(cases) => cases,
+            Err(Obstacle::Pattern) => {
+                return self
+                    .with_pattern(state)
+                    .into_iter()
+                    .try_for_each(|state| self.admit(state, stage, roots));
+            }
+            Err(Obstacle::Stopped(limit @ Limit::Cost(..))) => {
+                return Err(Error::new(limit.describe(&self.options.limits, n, self.model)));
+            }
+            Err(_) => return Ok(()),
+        };
+        let mut values = Vec::new();
+        for case in &cases {
+            let why = match &case.value {
+                Some(Ok(owed)) => {
+                    values.extend(owed.filter(|owed| !values.contains(owed)));
+                    continue;
+                }
+                Some(Err(Fault::Undefined(span, why))) => format!(
+                    "{}: a condition on the configuration has no value: {why}",
+                    self.model.place(*span)
+                ),
+                _ => "a condition on the configuration is too intricate to follow".to_owned(),
+            };
+            let doubt =
+                format!("{why}, in{}", state.describe(&case.conditions, &self.model.lights));
+            roots.push(Root::of(stage, &state, Some(doubt)));
+        }
+        for owed in values {
+            state.mode.owed = owed;
+            for part in self.parts(&conditions, &cases, |value| *value == Ok(Some(owed))) {
+                // Taking the pattern's cases now gives more parts to share out.
+                let is_read =
+                    stage > 0 && !state.mode.has_pattern && self.model.rule_reads_pattern();
+                let states = if is_read {
+                    self.with_pattern(state.with(part))
+                } else {
+                    vec![state.with(part)]
+                };
+                for mut state in states.into_iter().flat_map(State::normalized) {
+                    state.conditions.tidy();
+                    roots.push(Root::of(stage, &state, None));
+                }
+            }
+        }
+        Ok(())
+    }
+}

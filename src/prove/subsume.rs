@@ -1,0 +1,193 @@
+//! Leaves out a state that another contains, and closes a loop by generalising its states.
+//!
+//! Both only replace a state by one with more executions, so a proof stays a proof. Either can
+//! make a loop where there is none, so neither may close one until a mode keeps coming back.
+
+use std::rc::Rc;
+
+use super::generalise::generalise;
+use super::state::{Mode, Place, State, Stored};
+use super::system::Prover;
+use crate::exact::{Rat, Signs};
+use crate::hash::FastMap;
+use crate::real::{Effort, MAX_VARIABLES, Term, members};
+use crate::search::{Search, StateId};
+
+/// How a state was first reached.
+#[derive(Clone, Copy, Default)]
+struct Origin {
+    parent: Option<StateId>,
+    /// How often the path to it has been generalised.
+    generalised: usize,
+}
+
+pub(super) struct Subsumer {
+    /// How often a step may come back on one path before it is generalised.
+    patience: usize,
+    origins: Vec<Origin>,
+    by_mode: FastMap<Mode, Vec<StateId>>,
+    pub has_generalised: bool,
+}
+
+fn state<'s>(search: &'s Search<Prover<'_>>, id: StateId) -> &'s Stored {
+    &search.store.parts.values[id as usize]
+}
+
+impl Subsumer {
+    pub fn new(search: &Search<Prover<'_>>, patience: usize) -> Subsumer {
+        let mut subsumer = Subsumer {
+            patience,
+            origins: Vec::new(),
+            by_mode: FastMap::default(),
+            has_generalised: false,
+        };
+        search
+            .store
+            .parts
+            .values
+            .iter()
+            .for_each(|root| subsumer.register(&root.0, Origin::default()));
+        subsumer
+    }
+
+    fn register(&mut self, state: &State, origin: Origin) {
+        self.by_mode.entry(state.mode.clone()).or_default().push(self.origins.len() as StateId);
+        self.origins.push(origin);
+    }
+
+    /// The state itself and then those that it was first reached through.
+    pub fn ancestors(&self, id: StateId) -> impl Iterator<Item = StateId> {
+        std::iter::successors(Some(id), |id| self.origins[*id as usize].parent)
+    }
+
+    /// What to store for a successor of the state that is being recorded.
+    pub fn stand_in(
+        &mut self,
+        search: &Search<Prover<'_>>,
+        new: &State,
+        skips_contained: bool,
+    ) -> Stored {
+        let parent = search.graph.len() as StateId;
+        let mut origin = Origin { parent: Some(parent), ..self.origins[parent as usize] };
+        let path: Vec<&State> = self.ancestors(parent).map(|id| &*state(search, id).0).collect();
+        // The same step must come back, since robots that each move once do not make a loop.
+        let alike =
+            path.windows(2).filter(|step| step[0].mode == new.mode && step[1].mode == path[0].mode);
+        let alike: Vec<&State> =
+            alike.map(|step| step[0]).filter(|old| headings(old) == headings(new)).collect();
+        let may_loop = alike.len() + 1 >= self.patience || origin.generalised > 0;
+        // Just after an arrival, the next look still gives its exact conditions.
+        let has_arrived = path[0]
+            .mode
+            .robots
+            .iter()
+            .zip(&new.mode.robots)
+            .any(|(before, now)| before.is_moving() && now.is_idle());
+        let repeated =
+            alike.first().copied().filter(|_| has_arrived && alike.len() >= self.patience);
+
+        let sample = sample(new);
+        let candidates = self
+            .by_mode
+            .get(&new.mode)
+            .into_iter()
+            .flatten()
+            .filter(|_| skips_contained || may_loop);
+        for &id in candidates.take_while(|_| !crate::stop::is_due()) {
+            let old = state(search, id);
+            if contains(&old.0, new, sample.as_deref()) {
+                let closes_loop = reaches(search, id, parent);
+                if may_loop || !closes_loop {
+                    self.has_generalised |= closes_loop;
+                    return old.clone();
+                }
+            }
+        }
+        let general = repeated.and_then(|old| generalise(old, new, origin.generalised < 2));
+        origin.generalised += usize::from(general.is_some());
+        self.has_generalised |= general.is_some();
+        let mut kept = general.unwrap_or_else(|| new.clone());
+        kept.conditions.tidy();
+        let kept = Stored(Rc::new(kept));
+        if search.store.parts.find(&kept).is_none() {
+            self.register(&kept.0, origin);
+        }
+        kept
+    }
+}
+
+/// Whether each robot's move keeps its x, and whether its y.
+fn headings(state: &State) -> Vec<bool> {
+    let layout = state.layout();
+    let slots = |place| {
+        (0..layout.0).flat_map(move |robot| {
+            [0, 1].map(|axis| state.slots[layout.place(place, robot) + axis])
+        })
+    };
+    slots(Place::From).zip(slots(Place::To)).map(|(from, to)| from == to).collect()
+}
+
+fn reaches(search: &Search<Prover<'_>>, from: StateId, to: StateId) -> bool {
+    let (mut seen, mut pending) = (FastMap::default(), vec![from]);
+    while let Some(id) = pending.pop() {
+        if id == to {
+            return true;
+        }
+        pending.extend(
+            search.graph.targets(id).iter().filter(|next| seen.insert(**next, ()).is_none()),
+        );
+    }
+    false
+}
+
+/// The value of each slot, and of each variable from the past, at one point of a state.
+fn sample(state: &State) -> Option<Vec<Rat>> {
+    let mut values = vec![Rat::ZERO; MAX_VARIABLES];
+    for slot in state.known_slots() {
+        values[slot] = state.conditions.sample(state.slots[slot])?;
+    }
+    for past in members(state.slot_variables() & !state.own_variables()) {
+        values[past] = state.conditions.sample(Term::variable(past))?;
+    }
+    Some(values)
+}
+
+/// Gives each of a slot's variables the term that `state` has in that slot.
+pub(super) fn instance(state: &State) -> Vec<(usize, Term)> {
+    let own = state.own_variables();
+    state
+        .known_slots()
+        .filter(|slot| own >> slot & 1 == 0)
+        .map(|slot| (slot, state.slots[slot]))
+        .collect()
+}
+
+/// Whether `term`, of another state's variables, is proved to be `value` throughout `state`.
+pub(super) fn fits(term: Term, value: Term, state: &State, instance: &[(usize, Term)]) -> bool {
+    term.replace(instance) == value
+        && (term == value
+            || state.conditions.implies(
+                term.denominator().replace(instance),
+                Signs::NOT_ZERO,
+                Effort::Quick,
+            ))
+}
+
+/// Whether every configuration of `new` is proved to be one of `old`. The two have one mode.
+pub(super) fn contains(old: &State, new: &State, sample: Option<&[Rat]>) -> bool {
+    let fits_sample = |values: &[Rat]| {
+        old.conditions.is_met_at(values)
+            && old.known_slots().all(|slot| {
+                old.slots[slot] == new.slots[slot]
+                    || old.slots[slot].value_at(values).as_ref() == Some(&values[slot])
+            })
+    };
+    if !sample.is_none_or(fits_sample) {
+        return false;
+    }
+    let instance = instance(new);
+    old.known_slots().all(|slot| fits(old.slots[slot], new.slots[slot], new, &instance))
+        && old.conditions.literals().all(|(term, signs)| {
+            new.conditions.implies(term.replace(&instance), signs, Effort::Quick)
+        })
+}

@@ -1,0 +1,277 @@
+//! The symbolic swarm as a transition system: what the claims say of a state, and where it is cut.
+//!
+//! A state stands for many configurations, and a goal may be met in some of them only. So it is
+//! split by the goals' values, and its successors carry what is still owed.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use super::instant::{Instant, Obstacle};
+use super::problem::Problem;
+use super::state::{Body, Obligations, State, Stored};
+use crate::lang::{ClaimKind, Fault, Span};
+use crate::real::{Case, Conditions, Term};
+use crate::search::{Expansion, System};
+use crate::world::{Limit, Obligation};
+
+/// What may be wrong in a state. The numbers are those of obligations.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Trouble {
+    Broken(usize),
+    /// A `sometimes` is met.
+    Reached(usize),
+    /// Nobody has anything to do while these goals are owed, and these inherited.
+    Stuck(Obligations, Obligations),
+    UndefinedRule,
+    NoValue(usize, Span, &'static str),
+    /// The obligation, or else the rule, could not be followed.
+    Intricate(Option<usize>),
+}
+
+/// A step before its target is normalized, so that it relates the two states' slots.
+pub(super) struct Transition {
+    pub actors: Vec<usize>,
+    /// The slots afterwards, in the variables of the state before.
+    pub after: Vec<Term>,
+    pub conditions: Conditions,
+}
+
+/// All that was found in one state.
+#[derive(Default)]
+pub(super) struct Expanded {
+    /// One for each successor, in their order.
+    pub transitions: Vec<Rc<Transition>>,
+    pub successors: Vec<State>,
+    pub alarms: Vec<(Trouble, Conditions)>,
+    /// The stages that it is cut to, each with what is then owed and inherited.
+    pub exits: Vec<(usize, Obligations, Obligations)>,
+    pub arose: Obligations,
+    /// The `eventually always` goals that are missed somewhere in it.
+    pub missed: Obligations,
+    /// The robots that can look somewhere in it and do nothing.
+    pub idle: Vec<usize>,
+}
+
+pub(super) struct Prover<'a> {
+    pub problem: &'a Problem<'a>,
+    pub stage: usize,
+    pub obligations: Vec<Obligation>,
+    /// For each state expanded so far. Asked again, the solver might split a state otherwise.
+    pub expanded: RefCell<Vec<Expanded>>,
+}
+
+impl System for Prover<'_> {
+    type Part = Stored;
+    type Label = ();
+
+    fn expand(&self, expansion: &mut Expansion<'_, Stored>) -> Result<(), Limit> {
+        let (state, mut found) = (&*expansion.parts()[0].0, Expanded::default());
+        if let Err(obstacle) = self.explore(state, &mut found) {
+            let parts = match obstacle {
+                Obstacle::Stopped(limit) => return Err(limit),
+                Obstacle::Pattern => self.problem.with_pattern(state.clone()),
+                Obstacle::Frames(robot, frames) => {
+                    let mut parts = vec![state.clone(); 2];
+                    parts[0].mode.robots[robot].frames =
+                        state.mode.robots[robot].frames.without(frames);
+                    parts[1].mode.robots[robot].frames = frames;
+                    parts
+                }
+            };
+            found = Expanded::default();
+            parts.into_iter().for_each(|part| found.add(part, Vec::new()));
+        }
+        for next in std::mem::take(&mut found.successors) {
+            expansion.push(&[(0, Stored(Rc::new(next)))])?;
+        }
+        self.expanded.borrow_mut().push(found);
+        Ok(())
+    }
+}
+
+impl Expanded {
+    pub fn add(&mut self, next: State, actors: Vec<usize>) {
+        let transition = Rc::new(Transition {
+            actors,
+            after: next.slots.clone(),
+            conditions: next.conditions.without_point(),
+        });
+        for next in next.normalized() {
+            self.transitions.push(transition.clone());
+            self.successors.push(next);
+        }
+    }
+
+    /// Raises an alarm, unless there are enough of its kind to try.
+    pub fn raise(&mut self, trouble: Trouble, conditions: &Conditions) {
+        if self.alarms.iter().filter(|alarm| alarm.0 == trouble).count() < 3 {
+            self.alarms.push((trouble, conditions.clone()));
+        }
+    }
+
+    /// Raises the alarms for the cases of an obligation that have no value.
+    fn note_gaps<T>(&mut self, index: usize, cases: &[Case<Result<T, Fault>>]) {
+        for case in cases {
+            match &case.value {
+                Some(Ok(_)) => {}
+                Some(Err(Fault::Undefined(span, why) | Fault::NoDecision(span, why))) => {
+                    self.raise(Trouble::NoValue(index, *span, why), &case.conditions)
+                }
+                Some(Err(_)) | None => {
+                    self.raise(Trouble::Intricate(Some(index)), &case.conditions)
+                }
+            }
+        }
+    }
+}
+
+impl Prover<'_> {
+    fn explore(&self, state: &State, found: &mut Expanded) -> Result<(), Obstacle> {
+        let instant = Instant::new(self.problem.model, state);
+        let (mut whole, mut parts) = (state.conditions.clone(), vec![(state.clone(), 0)]);
+        for index in 0..self.obligations.len() {
+            if self.obligations[index].claim.kind.is_about_the_future() {
+                let split =
+                    |(part, missed)| self.split_by_goal(&instant, index, part, missed, found);
+                parts = parts.into_iter().map(split).collect::<Result<Vec<_>, _>>()?.concat();
+            }
+        }
+        let mut goes_on = false;
+        for (part, missed) in parts {
+            for part in self.not_cut(&instant, part, found)? {
+                goes_on = true;
+                // A goal that comes to be owed during a move is still owed further along it.
+                if part.mode.owed & !state.mode.owed != 0
+                    && part.mode.robots.iter().any(Body::is_moving)
+                {
+                    self.finish(part.clone(), Vec::new(), found);
+                }
+                self.steps(&instant, part, missed, found)?;
+            }
+        }
+        // What is cut is judged again in the family that contains it.
+        for (index, Obligation { claim, subject }) in
+            self.obligations.iter().enumerate().filter(|_| goes_on)
+        {
+            let (trouble, wanted) = match claim.kind {
+                ClaimKind::Always => (Trouble::Broken(index), false),
+                ClaimKind::Sometimes => (Trouble::Reached(index), true),
+                _ => continue,
+            };
+            let cases = instant.cases(&mut whole, || {
+                let arises = claim
+                    .hypothesis
+                    .as_ref()
+                    .map_or(Ok(true), |premise| instant.holds(premise, *subject))?;
+                arises.then(|| instant.holds(&claim.body, *subject)).transpose()
+            })?;
+            found.note_gaps(index, &cases);
+            for case in &cases {
+                let Some(Ok(Some(value))) = case.value else { continue };
+                found.arose |= u128::from(case.conditions.has_point()) << index;
+                if value == wanted {
+                    found.raise(trouble, &case.conditions);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The parts of a state in which a goal is owed or not after this instant, each with the
+    /// `eventually always` goals that it misses.
+    fn split_by_goal(
+        &self,
+        instant: &Instant<'_>,
+        index: usize,
+        mut state: State,
+        missed: Obligations,
+        found: &mut Expanded,
+    ) -> Result<Vec<(State, Obligations)>, Obstacle> {
+        let (Obligation { claim, subject }, bit) = (&self.obligations[index], 1 << index);
+        let (was_owed, is_inherited) =
+            (state.mode.owed & bit != 0, state.mode.inherited & bit != 0);
+        let trigger =
+            claim.hypothesis.as_ref().filter(|_| claim.kind == ClaimKind::LeadsTo && !was_owed);
+        let is_lasting = claim.kind == ClaimKind::EventuallyAlways;
+        if !(was_owed || is_inherited || is_lasting || trigger.is_some()) {
+            return Ok(vec![(state, missed)]);
+        }
+        // Whether it is due, and whether it is met.
+        let mut cases = instant.cases(&mut state.conditions, || {
+            let is_due = trigger
+                .map_or(Ok(was_owed || is_lasting), |trigger| instant.holds(trigger, *subject))?;
+            Ok((is_due, (is_due || is_inherited) && instant.holds(&claim.body, *subject)?))
+        })?;
+        found.note_gaps(index, &cases);
+        let mut values = Vec::new();
+        for case in &mut cases {
+            // Without a value the claim is in doubt anyway, and the other claims must go on.
+            let (is_due, is_met) = case.value.clone().and_then(Result::ok).unwrap_or((false, true));
+            found.arose |= u128::from(is_due && case.conditions.has_point()) << index;
+            let value = (is_due && !is_met, is_inherited && !is_met);
+            values.extend((!values.contains(&value)).then_some(value));
+            case.value = Some(Ok(value));
+        }
+        let mut parts = Vec::new();
+        for (is_owed, is_inherited) in values.iter().copied() {
+            let with = |set: Obligations, has: bool| set & !bit | u128::from(has) << index;
+            let mut mode = state.mode.clone();
+            (mode.owed, mode.inherited) =
+                (with(mode.owed, is_owed && !is_lasting), with(mode.inherited, is_inherited));
+            let missed = with(missed, is_owed && is_lasting);
+            found.missed |= missed;
+            let all = match values.len() {
+                1 => vec![state.conditions.clone()],
+                _ => self.problem.parts(&state.conditions, &cases, |value| {
+                    *value == Ok((is_owed, is_inherited))
+                }),
+            };
+            parts.extend(all.into_iter().map(|conditions| {
+                (State { mode: mode.clone(), ..state.with(conditions) }, missed)
+            }));
+        }
+        Ok(parts)
+    }
+
+    /// Notes where a stable state belongs to a later cut, and returns the rest of it.
+    fn not_cut(
+        &self,
+        instant: &Instant<'_>,
+        state: State,
+        found: &mut Expanded,
+    ) -> Result<Vec<State>, Obstacle> {
+        let (is_stable, mut rest) = (state.mode.robots.iter().all(Body::is_idle), vec![state]);
+        for (index, (_, family)) in
+            self.problem.cuts.iter().enumerate().skip(self.stage).rev().filter(|_| is_stable)
+        {
+            for mut state in std::mem::take(&mut rest) {
+                let mut cases =
+                    instant.cases(&mut state.conditions, || instant.holds(family, 0))?;
+                // The members of a family have distinct positions, unless the model allows stacks.
+                let may_collide = self.problem.model.sight.multiplicity.is_none()
+                    && cases.iter().any(|case| case.value == Some(Ok(true)))
+                    && {
+                        instant
+                            .cases(&mut state.conditions, || Ok(instant.has_collision()))?
+                            .iter()
+                            .any(|case| case.value != Some(Ok(false)))
+                    };
+                cases.iter_mut().for_each(|case| {
+                    case.value = Some(Ok(case.value == Some(Ok(true)) && !may_collide))
+                });
+                if cases.iter().all(|case| case.value == Some(Ok(false))) {
+                    rest.push(state);
+                    continue;
+                }
+                found.exits.push((index + 1, state.mode.owed, state.mode.inherited));
+                rest.extend(
+                    self.problem
+                        .parts(&state.conditions, &cases, |value| *value == Ok(false))
+                        .into_iter()
+                        .map(|part| state.with(part)),
+                );
+            }
+        }
+        Ok(rest)
+    }
+}

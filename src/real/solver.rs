@@ -1,0 +1,159 @@
+//! Decides whether conditions can be met, remembers the answers, and has the evidence checked.
+
+use std::cell::RefCell;
+
+use serde::{Deserialize, Serialize};
+
+use super::decide::decide;
+use super::evidence::Condition;
+use super::points::PointSearch;
+use super::smtlib::{Program, question};
+use super::term::Atom;
+use crate::exact::{Rat, Signs};
+use crate::hash::FastMap;
+
+pub(crate) type Literal = (Atom, Signs);
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Effort {
+    /// For a question whose answer only saves work.
+    Quick,
+    Full,
+}
+
+/// What stands behind the embedded solver.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Backing {
+    pub program: Option<Program>,
+    /// Whether to keep each question in SMT-LIB.
+    pub keeps_questions: bool,
+}
+
+/// How many sets of conditions were found impossible in each way, and how many were left open.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Work {
+    pub checked: u64,
+    pub external: u64,
+    pub open: u64,
+    #[serde(skip)]
+    pub questions: Vec<String>,
+}
+
+#[derive(Clone)]
+pub(super) enum Answer {
+    Impossible,
+    /// Values for the variables that occur.
+    Point(Vec<(usize, Rat)>),
+    Unsure(Effort),
+}
+
+#[derive(Default)]
+struct Solver {
+    backing: Backing,
+    answers: FastMap<Vec<Literal>, Answer>,
+    /// The impossible sets that evidence has used, under their last atom.
+    cores: FastMap<Atom, Vec<Vec<Literal>>>,
+    work: Work,
+}
+
+thread_local! {
+    static SOLVER: RefCell<Solver> = RefCell::default();
+}
+
+pub(super) fn reset(backing: Backing) {
+    SOLVER.set(Solver { backing, ..Solver::default() });
+}
+
+pub(crate) fn take_work() -> Work {
+    SOLVER.with_borrow_mut(|solver| std::mem::take(&mut solver.work))
+}
+
+fn written_out(literals: &[Literal]) -> Vec<Condition> {
+    literals.iter().map(|(atom, signs)| ((*atom.poly()).clone(), *signs)).collect()
+}
+
+/// `literals` are sorted, and `hint` meets most of them.
+pub(super) fn solve(literals: Vec<Literal>, hint: &[Rat], effort: Effort) -> Answer {
+    SOLVER.with_borrow_mut(|solver| match solver.answers.get(&literals) {
+        Some(known) if !matches!(known, Answer::Unsure(tried) if *tried < effort) => known.clone(),
+        _ if solver.has_core_of(&literals) => Answer::Impossible,
+        _ => {
+            let answer = solver.work_out(&literals, hint, effort);
+            solver.answers.insert(literals, answer.clone());
+            answer
+        }
+    })
+}
+
+/// A point of `literals` that is as simple as changing one coordinate at a time can make it.
+pub(super) fn simplify(literals: &[Literal], mut point: Vec<Rat>) -> Vec<Rat> {
+    let conditions = written_out(literals);
+    let mut search = PointSearch::new(&conditions, &mut point);
+    (0..3).for_each(|_| search.simplify());
+    point
+}
+
+impl Solver {
+    fn has_core_of(&self, literals: &[Literal]) -> bool {
+        let is_implied = |(atom, signs): &Literal| {
+            literals
+                .binary_search_by_key(atom, |own| own.0)
+                .is_ok_and(|index| signs.has(literals[index].1))
+        };
+        literals
+            .iter()
+            .filter_map(|own| self.cores.get(&own.0))
+            .flatten()
+            .any(|core| core.iter().all(is_implied))
+    }
+
+    fn work_out(&mut self, literals: &[Literal], hint: &[Rat], effort: Effort) -> Answer {
+        let conditions = written_out(literals);
+        let mut point = hint.to_vec();
+        let found = match decide(&conditions, &mut point, effort) {
+            Err(evidence) if evidence.refutes(&conditions) => {
+                let core: Vec<Literal> =
+                    literals.iter().copied().filter(|own| evidence.uses(&own.0.poly())).collect();
+                self.work.checked += 1;
+                self.keep(&core, "unsat");
+                self.cores.entry(core.last().unwrap_or(&literals[0]).0).or_default().push(core);
+                return Answer::Impossible;
+            }
+            outcome => outcome.unwrap_or(false),
+        };
+        let mut search = PointSearch::new(&conditions, &mut point);
+        if !found && effort == Effort::Full {
+            self.keep(literals, "unknown");
+            match self.backing.program.and_then(|program| program.ask(&conditions)) {
+                Some(None) => {
+                    self.work.external += 1;
+                    return Answer::Impossible;
+                }
+                Some(Some(values)) => {
+                    values.into_iter().for_each(|(variable, value)| search.point[variable] = value)
+                }
+                None => {}
+            }
+            self.work.open += u64::from(!search.repair());
+        }
+        if search.broken().next().is_some() {
+            return Answer::Unsure(effort);
+        }
+        if search.variables.iter().any(|variable| search.point[*variable].bits() > 8) {
+            search.simplify();
+        }
+        Answer::Point(
+            search
+                .variables
+                .iter()
+                .map(|variable| (*variable, search.point[*variable].clone()))
+                .collect(),
+        )
+    }
+
+    fn keep(&mut self, literals: &[Literal], status: &str) {
+        if self.backing.keeps_questions {
+            self.work.questions.push(question(&written_out(literals), status));
+        }
+    }
+}

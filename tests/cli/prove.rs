@@ -1,0 +1,173 @@
+//! `prove`: the paper's algorithms, planted bugs, loops, cuts and shards.
+
+use serde_json::Value;
+
+use crate::run::{Desk, Output, run};
+
+fn verdicts(report: &Value) -> Vec<(&str, &str)> {
+    let each = report["properties"].as_array().unwrap().iter();
+    each.map(|own| (own["name"].as_str().unwrap(), own["verdict"].as_str().unwrap())).collect()
+}
+
+fn prove(model: &str, arguments: &str) -> Output {
+    Desk::new().write("m.swarm", model).run(&format!("prove m.swarm {arguments}"))
+}
+
+/// Finds a violation without a start, and has it replayed.
+fn refute(desk: &Desk, model: &str, arguments: &str, claim: &str) -> Value {
+    desk.run(&format!("prove {model} {arguments} --property {claim} --out bug")).exits(1);
+    desk.run(&format!("replay bug/{claim}.json")).exits(0);
+    serde_json::from_str(&desk.read(&format!("bug/{claim}.json"))).unwrap()
+}
+
+#[test]
+fn both_algorithms_are_proved_for_three_robots() {
+    for (model, claims) in [("apf-one-axis", 19), ("apf-two-axis", 10)] {
+        let report = run(&format!("prove {model} --n 3 --json")).exits(0).json();
+        assert_eq!(verdicts(&report).iter().filter(|own| own.1 == "holds").count(), claims);
+        assert_eq!(report["scope"]["pattern"], "every real pattern");
+        assert!(
+            report["solver"]["checked"].as_u64() > Some(100) && report["solver"]["external"] == 0
+        );
+    }
+    for scheduler in ["fsync", "ssync", "centralized", "lc-atomic", "move-atomic"] {
+        run(&format!("prove apf-one-axis --n 3 --pattern block --scheduler {scheduler}")).exits(0);
+    }
+}
+
+#[test]
+fn the_walk_without_a_bound_is_shown_to_end() {
+    run("prove apf-one-axis --n 4 --pattern block --from candidate_configuration --property theorem_4").exits(0);
+}
+
+#[test]
+fn every_mutant_with_a_small_counterexample_is_refuted_without_a_start() {
+    let mut refuted = 0;
+    for entry in std::fs::read_dir(crate::run::repository().join("models/mutants")).unwrap() {
+        let path = entry.unwrap().path();
+        let text = std::fs::read_to_string(&path).unwrap();
+        let line = text.lines().find(|line| line.starts_with("expect violated")).unwrap();
+        let (n, claim) =
+            (line.split('"').nth(1).unwrap().split(' ').count(), line.rsplit(' ').next().unwrap());
+        if n <= 4 {
+            let model = format!("mutants/{}", path.file_stem().unwrap().to_str().unwrap());
+            refute(&Desk::new(), &model, &format!("--n {n}"), claim);
+            refuted += 1;
+        }
+    }
+    assert!(refuted >= 22, "{refuted}");
+    refute(&Desk::new(), "apf-one-axis-printed", "--n 3", "no_collision");
+    refute(&Desk::new(), "as-written/agreement", "--n 3 --from agreement_configuration", "lemma_9");
+}
+
+#[test]
+fn a_bug_at_one_point_one_angle_or_one_ratio_of_units_is_found() {
+    let planted = [
+        ("two-axis", "if any(r.pos == (355/113, -22/7) for r in seen) { light bad }", "true"),
+        (
+            "chirality",
+            "if any(r.x > 0 and 21 * r.x == 20 * r.y for r in seen) { light bad }",
+            "all(a.y == b.y for a in robots for b in robots)",
+        ),
+        (
+            "two-axis",
+            "if me.light == off { light out; move (0, unit) } else if any(r.light == out and 17 * r.y == 6 * unit for r in seen) { light bad }",
+            "all(a.y == b.y for a in robots for b in robots)",
+        ),
+    ];
+    for (agreement, rule, assumed) in planted {
+        let desk = Desk::new();
+        desk.write("m.swarm", format!("lights off, out, bad\nagreement {agreement}\nassume a: {assumed}\nrule {{ {rule} }}\nalways fine: all(r.light != bad for r in robots)"));
+        desk.run("check m.swarm --robots '0,0 1,0' --scheduler fsync").exits(0);
+        refute(&desk, "m.swarm", "--n 2 --scheduler fsync", "fine");
+    }
+}
+
+#[test]
+fn every_rotation_is_covered() {
+    let model = "lights off, leader\nagreement none\nrule { if all(r.x > 0 for r in seen) { light leader } }\n\
+        always ends_only: not any(r.light == leader and dot(a - r, b - r) < 0 for r in robots for a in robots for b in robots)";
+    let desk = Desk::new();
+    refute(desk.write("m.swarm", model), "m.swarm", "--robots '0,0 -100,1 100,1'", "ends_only");
+    prove(model, "--robots '0,0 -1,0 1,0'").exits(0);
+}
+
+/// A walker closes in on a post, by the given step.
+fn walk(step: &str, more: &str) -> String {
+    format!(
+        "lights walker, post, bad\nagreement two-axis\n\
+         fn ready() {{ any(w.light == walker and p.light == post and p.y == w.y and p.x > w.x for w in robots for p in robots) }}\n\
+         rule {{ if me.light == walker {{ let p = the(seen)\n if p.x > 0 {{ {step} }} else {{ light post }} }} }}\n\
+         eventually arrives: all(r.light == post for r in robots)\nalways fine: all(r.light != bad for r in robots)\n{more}"
+    )
+}
+
+#[test]
+fn a_loop_ends_only_if_it_gains_enough() {
+    prove(&walk("move (unit, 0)", ""), "--n 2 --from ready").exits(0);
+    prove(&walk("move p / 2", ""), "--n 2 --from ready --property arrives").exits(1);
+    // This never arrives, but no two turns are alike, so there is no lasso either.
+    let output = prove(
+        &walk("move (p.x * p.x / (p.x + 2), 0)", ""),
+        "--n 2 --from ready --keep-going --json",
+    );
+    let report = output.exits(3).json();
+    assert_eq!(verdicts(&report)[..2], [("arrives", "unknown"), ("fine", "holds")]);
+    assert!(report["properties"][0]["reason"].as_str().unwrap().contains("a loop of"));
+}
+
+#[test]
+fn a_bug_on_the_fortieth_turn_is_never_proved_away() {
+    let model = walk("if p.x == 60 { light bad } else { move (1, 0) }", "");
+    let code = prove(&model, "--robots '0,0 100,0:post' --property fine --max-states 2000").code;
+    assert!([1, 3].contains(&code), "{code}");
+}
+
+const RELAY: &str = "lights off, on, bad\nagreement two-axis\n\
+    fn lit() { all(r.light == on for r in robots) }\n\
+    assume level: all(a.y == b.y for a in robots for b in robots)\n\
+    rule { if me.light == off { light on } else if any(r.y != 0 for r in seen) { light bad } }\n\
+    always fine: all(r.light != bad for r in robots)\ncut lit\n";
+
+#[test]
+fn a_failure_behind_a_cut_counts_only_from_a_real_start() {
+    let output = prove(RELAY, "--n 2").exits(0);
+    assert!(output.stderr.contains("again without the cuts"), "{output:?}");
+    prove(RELAY, "--n 2 --from lit --ignore-assumptions").exits(1);
+    prove(&RELAY.replace("r.y != 0", "r.x > 7"), "--n 2").exits(1);
+}
+
+#[test]
+fn a_scope_without_a_start_is_unknown_and_bad_input_is_refused() {
+    run("prove apf-one-axis --n 2").exits(3).prints("no start");
+    prove(
+        &format!("{RELAY}fn never() {{ any(r.x * r.x < 0 for r in robots) }}"),
+        "--n 2 --from never",
+    )
+    .exits(3);
+    run("prove apf-one-axis --n 3 --from leader_configuraton").refuses("leader_configuration");
+    run("prove apf-one-axis --n 9").refuses("1 to 8 robots");
+    run("prove apf-one-axis --n 3 --units 1,3").refuses("every unit");
+    run("prove apf-one-axis --n 3 --pattern '0,0 1,1'").refuses("pattern");
+    run("prove apf-one-axis --robots '0,0 0,1 1,0 1,1'").refuses("solvable");
+    run("prove apf-one-axis --n 4 --pattern block --max-states 20").exits(3).prints("--max-states");
+}
+
+#[test]
+fn threads_and_shards_change_nothing() {
+    let desk = Desk::new();
+    for (model, code) in [("apf-two-axis", 0), ("mutants/no-wait-in-row", 1)] {
+        let proof = format!("prove {model} --n 3 --pattern block --keep-going --json");
+        let whole = desk.run(&format!("{proof} --threads 1")).exits(code).json();
+        assert_eq!(desk.run(&format!("{proof} --threads 3")).json(), whole);
+        desk.run(&format!("{proof} --shard 0/2 --out {model}"));
+        assert_ne!(desk.run(&format!("merge {model}")).code, 0);
+        desk.run(&format!("{proof} --shard 1/2 --out {model}"));
+        assert_eq!(desk.run(&format!("merge {model} --json")).exits(code).json(), whole);
+        // A folder that is complete is only read.
+        assert_eq!(
+            desk.run(&format!("{proof} --shard 1/2 --out {model}")).json()["parts"],
+            whole["parts"]
+        );
+    }
+}
