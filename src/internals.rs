@@ -4,9 +4,10 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use crate::check::check;
 use crate::error::Error;
 use crate::exact::{Frame, Point, Rat};
-use crate::explore::{Swarms, broken_assumption_error, check, selected_claims};
+use crate::explore::{Swarms, broken_assumption_error, selected_claims};
 use crate::lang::{Light, Model, Sight, Swarm, View};
 use crate::search::{Search, Store, expand_one};
 use crate::world::{Options, Reduction, Robot, Start, Watch, World};

@@ -13,6 +13,7 @@
 //!
 //! To write the algorithm in Rust instead of the `.swarm` language, implement [`Rule`].
 
+mod check;
 mod cli;
 mod error;
 mod exact;
@@ -35,11 +36,12 @@ mod theorems;
 mod trace;
 mod world;
 
+pub use check::check;
 #[doc(hidden)]
 pub use cli::main as cli_main;
 pub use error::Error;
 pub use exact::{Number, Point, Rat};
-pub use explore::{Property, Report, Verdict, check};
+pub use explore::{Property, Report, Verdict};
 pub use lang::{Decision, Light, Model, Rule, Seen, View};
 pub use trace::{Rejection, Trace, replay};
 pub use world::{Limits, Options, Pattern, Scheduler, Start, StartingLights};

@@ -198,6 +198,13 @@ impl RunArgs {
         Ok(self.scheduler.0.iter().map(options).collect())
     }
 
+    /// The same as [`RunArgs::single`], but non-rigid moves without --delta are for every distance.
+    pub fn for_proof(&self) -> Result<Options, Error> {
+        let any_delta = matches!((self.movement, &self.delta), (Some(Movement::NonRigid), None));
+        let delta = if any_delta { Some(Rat::ONE) } else { self.delta.clone() };
+        Ok(Options { any_delta, ..RunArgs { delta, ..self.clone() }.single()? })
+    }
+
     /// The options, for a command that takes one scheduler.
     pub fn single(&self) -> Result<Options, Error> {
         let mut each = self.each()?;

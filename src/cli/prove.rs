@@ -66,7 +66,7 @@ pub(super) struct Prove {
 impl Prove {
     pub fn run(self) -> Result<Status, Error> {
         let began = Instant::now();
-        let (model, options) = (&load_model(&self.model)?, &self.run.single()?);
+        let (model, options) = (&load_model(&self.model)?, &self.run.for_proof()?);
         if options.units != Options::default().units
             || options.max_moves.is_some()
             || self.report.coverage

@@ -7,8 +7,9 @@ use rayon::prelude::*;
 
 use super::options::{RunArgs, StartArgs, ThreadArgs, load_model};
 use super::{Status, console};
+use crate::check::check_if_assumed;
 use crate::error::Error;
-use crate::explore::{Report, Verdict, check_if_assumed};
+use crate::explore::{Report, Verdict};
 use crate::lang::{Expectation, Model, built_in_models};
 use crate::render::count;
 use crate::stop::is_interrupted;
@@ -43,6 +44,13 @@ struct Line {
 
 const OUTCOMES: [&str; 7] =
     ["holds", "sampled", "passes", "vacuous", "violated", "unknown", "refused"];
+
+enum Outcome {
+    /// With a note, or none.
+    Met(&'static str),
+    /// What was found instead.
+    Found(String),
+}
 
 struct Case<'a> {
     model: &'a Model,
@@ -82,12 +90,12 @@ impl Test {
                 case.line.verdict.text
             );
             match result.map_err(|error| at_line(case.model, case.line, &error))? {
-                None => {
+                Outcome::Met(note) => {
                     passed += 1;
-                    text += &format!("ok      {title}\n");
+                    text += &format!("ok      {title}{note}\n");
                 }
-                Some(found) if is_interrupted() && found.starts_with("unknown") => {}
-                Some(found) => {
+                Outcome::Found(found) if is_interrupted() && found.starts_with("unknown") => {}
+                Outcome::Found(found) => {
                     failed += 1;
                     text += &format!("FAILED  {title}, but found {found}\n");
                 }
@@ -194,20 +202,24 @@ impl<'a> Case<'a> {
         Ok(parsed.run.each()?.into_iter().map(case).collect())
     }
 
-    /// What was found instead of the expected outcome, if anything.
-    fn run(&self) -> Result<Option<String>, Error> {
+    fn run(&self) -> Result<Outcome, Error> {
         let expected = &self.line.verdict.text[..];
         let report = match check_if_assumed(self.model, &self.start, &self.options)? {
             Ok(report) => report,
+            Err(_) if expected == "refused" => return Ok(Outcome::Met("")),
             Err(assumption) => {
-                return Ok((expected != "refused")
-                    .then(|| format!("that the start breaks `{assumption}`")));
+                return Ok(Outcome::Found(format!("that the start breaks `{assumption}`")));
             }
         };
         let (outcome, detail) = self.outcome(&report);
-        let is_met = outcome == expected
-            || (expected == "passes" && matches!(&outcome[..], "holds" | "sampled"));
-        Ok((!is_met).then(|| format!("{outcome}{detail}")))
+        Ok(match (expected, &outcome[..]) {
+            ("passes", "holds" | "sampled") => Outcome::Met(""),
+            ("sampled", "holds") => {
+                Outcome::Met("  (note: it now holds, so `expect holds` would say more)")
+            }
+            _ if outcome == expected => Outcome::Met(""),
+            _ => Outcome::Found(format!("{outcome}{detail}")),
+        })
     }
 
     fn outcome(&self, report: &Report) -> (String, String) {

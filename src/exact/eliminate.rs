@@ -1,8 +1,8 @@
-//! Decides whether a region has a point, by Fourier–Motzkin elimination.
+//! How early each mover can be in a region, by Fourier–Motzkin elimination.
 //!
 //! A variable in which every condition is linear is eliminated exactly, by cases on the signs of
 //! its coefficients. A condition that is not linear in it is dropped, which only makes the
-//! projection larger. So `Empty` is a proof, and `Found` is checked against the region itself.
+//! projection larger.
 
 use smallvec::SmallVec;
 
@@ -13,136 +13,36 @@ use super::univariate::Univariate;
 use super::{Bound, Interval, Rat, Region};
 use crate::stop;
 
-/// The steps that one question may take before the answer is `Unsure`.
+/// The steps that one projection may take before it drops conditions.
 const BUDGET: usize = 600;
 const MAX_CONDITIONS: usize = 60;
-const MAX_HALVINGS: usize = 6;
-
-enum Answer {
-    Found(Vec<Rat>),
-    Empty,
-    Unsure,
-}
 
 impl Region {
-    /// A rational point of the region, with simple coordinates, if one can be found.
-    pub fn witness(&self) -> Option<Vec<Rat>> {
-        match (Solver { budget: BUDGET }).search(self, 0) {
-            Answer::Found(point) => Some(point),
-            Answer::Empty | Answer::Unsure => None,
-        }
-    }
-
     /// For each mover, a bound that no point of the region is below. It is the exact infimum
     /// unless that is irrational or the conditions are too curved to eliminate.
     pub fn earliest(&self) -> SmallVec<[Bound; 1]> {
-        (0..self.intervals.len()).map(|mover| infimum(self, mover)).collect()
+        let infimum = |(mover, own): (usize, &Interval)| {
+            let pieces = if self.is_box_with_holes() { Vec::new() } else { self.shadow(mover) };
+            let lows = pieces.into_iter().map(|(Piece::All(part) | Piece::Some(part))| part.low);
+            lows.min().unwrap_or(own.low.clone())
+        };
+        self.intervals.iter().enumerate().map(infimum).collect()
     }
 
-    /// The common part; `None` only if it is proved empty.
-    pub fn intersect(&self, other: &Region) -> Option<Region> {
-        let mut both = self.clone();
-        for (mover, Interval { low, high }) in other.intervals.iter().enumerate() {
-            both = both.beyond(mover, low.clone())?.up_to(mover, high.clone())?;
-        }
-        for (poly, signs) in &other.conditions {
-            both = both.require(poly, *signs)?;
-        }
-        both.unless_empty()
-    }
-
-    pub(super) fn unless_empty(self) -> Option<Region> {
-        let empty = !self.is_box_with_holes()
-            && matches!(Solver { budget: BUDGET }.search(&self, 0), Answer::Empty);
-        (!empty).then_some(self)
+    /// A superset of the values that `mover` takes.
+    pub(super) fn shadow(&self, mover: usize) -> Vec<Piece> {
+        Projector { budget: BUDGET }.project(self, mover)
     }
 }
 
-fn infimum(region: &Region, mover: usize) -> Bound {
-    let own = region.intervals[mover].low.clone();
-    if region.is_box_with_holes() {
-        return own;
-    }
-    let pieces = Solver { budget: BUDGET }.project(region, mover);
-    let lows = pieces.into_iter().map(|(Piece::All(part) | Piece::Some(part))| part.low);
-    lows.min().unwrap_or(own)
-}
-
-struct Solver {
+struct Projector {
     budget: usize,
 }
 
-impl Solver {
+impl Projector {
     fn spend(&mut self) -> bool {
         self.budget = if stop::is_due() { 0 } else { self.budget.saturating_sub(1) };
         self.budget > 0
-    }
-
-    fn search(&mut self, region: &Region, halvings: usize) -> Answer {
-        let simplest: Vec<Rat> = region.intervals.iter().map(Interval::simplest).collect();
-        if region.contains(&simplest) {
-            return Answer::Found(simplest);
-        }
-        // A condition `≠ 0` removes next to nothing, so it is looked at only if it is hit.
-        let is_thin =
-            |(poly, signs): &(Poly, Signs)| *signs == Signs::NOT_ZERO && poly.variables().len() > 1;
-        let mut relaxed = region.clone();
-        relaxed.conditions.retain(|condition| !is_thin(condition));
-        let halves = match self.assign(&relaxed) {
-            Answer::Empty => return Answer::Empty,
-            Answer::Found(point) => {
-                let mut thin = region.conditions.iter().filter(|condition| is_thin(condition));
-                let Some((hit, _)) = thin.find(|(poly, _)| poly.value_at(&point) == Rat::ZERO)
-                else {
-                    return Answer::Found(point);
-                };
-                let sides = [Signs::POSITIVE, Signs::NEGATIVE];
-                (sides.map(|side| region.clone().require(hit, side)), halvings)
-            }
-            Answer::Unsure => match halve(region) {
-                Some(halves) if halvings < MAX_HALVINGS => (halves, halvings + 1),
-                _ => return Answer::Unsure,
-            },
-        };
-        let mut answer = Answer::Empty;
-        for half in halves.0.iter().flatten() {
-            if !self.spend() {
-                return Answer::Unsure;
-            }
-            match self.search(half, halves.1) {
-                Answer::Found(point) => return Answer::Found(point),
-                Answer::Unsure => answer = Answer::Unsure,
-                Answer::Empty => {}
-            }
-        }
-        answer
-    }
-
-    /// Chooses the variables one by one, each from the projection of what is left.
-    fn assign(&mut self, region: &Region) -> Answer {
-        let Some(&variable) = variables(region).first() else {
-            return Answer::Found(region.intervals.iter().map(Interval::simplest).collect());
-        };
-        let pieces = self.project(region, variable);
-        if pieces.is_empty() {
-            return Answer::Empty;
-        }
-        let mut candidates = Vec::new();
-        for piece in pieces {
-            if let Piece::All(part) = piece {
-                candidates.extend([part.simplest(), part.low.at.midpoint(&part.high.at)]);
-            }
-        }
-        candidates.sort_by_key(|t| (t.denominator(), t.clone()));
-        candidates.dedup();
-        for slice in candidates.iter().filter_map(|t| region.pin(variable, t)) {
-            match self.assign(&slice) {
-                Answer::Found(point) => return Answer::Found(point),
-                _ if !self.spend() => break,
-                _ => {}
-            }
-        }
-        Answer::Unsure
     }
 
     /// A superset of the values that `keep` takes in the region.
@@ -190,28 +90,11 @@ impl Solver {
     }
 }
 
-fn variables(region: &Region) -> Vec<usize> {
+pub(super) fn variables(region: &Region) -> Vec<usize> {
     let mut all: Vec<usize> = region.conditions.iter().flat_map(|c| c.0.variables()).collect();
     all.sort_unstable();
     all.dedup();
     all
-}
-
-/// Splits the widest interval, if the conditions tie several variables together.
-fn halve(region: &Region) -> Option<[Option<Region>; 2]> {
-    let width =
-        |v: &usize| region.intervals[*v].high.at.clone() - region.intervals[*v].low.at.clone();
-    let variables = variables(region);
-    let widest = *variables.iter().max_by_key(|v| width(v)).filter(|_| variables.len() > 1)?;
-    let middle = region.intervals[widest].low.at.midpoint(&region.intervals[widest].high.at);
-    let intervals = Region::new(region.intervals.clone());
-    let halves = [
-        intervals.clone().up_to(widest, Bound::closed(middle.clone())),
-        intervals.beyond(widest, Bound::open(middle)),
-    ];
-    Some(halves.map(|half| {
-        (region.conditions.iter()).try_fold(half?, |half, (poly, signs)| half.require(poly, *signs))
-    }))
 }
 
 /// The bound `value / divisor` on the variable being eliminated; the divisor is positive.

@@ -19,10 +19,12 @@ mod region;
 mod roots;
 mod signs;
 mod solve;
+pub(crate) mod solver;
 mod sym;
 #[cfg(test)]
 mod tests;
 mod univariate;
+mod witness;
 
 pub(crate) use cover::{Cell, Cells, cover};
 pub(crate) use frame::{Frame, Local, Similarity};

@@ -206,14 +206,6 @@ impl Poly {
         powers.into_iter().map(Poly::collect).collect()
     }
 
-    pub fn substitute(&self, variable: usize, value: &Rat) -> Poly {
-        let term = |(monomial, factor): &(Monomial, Rat)| {
-            let (power, rest) = monomial.split(variable);
-            (rest, (0..power).fold(factor.clone(), |product, _| product.times(value)))
-        };
-        Poly::collect(self.0.iter().map(term).collect())
-    }
-
     pub fn value_at(&self, point: &[Rat]) -> Rat {
         self.value_with(|variable| &point[variable])
     }

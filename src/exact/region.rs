@@ -108,16 +108,6 @@ impl Region {
         self.conditions.push((poly, signs));
         Some(self)
     }
-
-    /// The slice in which `mover` is at `t`; `None` if that is plainly empty.
-    pub(super) fn pin(&self, mover: usize, t: &Rat) -> Option<Region> {
-        let at = Bound::closed(t.clone());
-        let slice =
-            Region::new(self.intervals.clone()).beyond(mover, at.clone())?.up_to(mover, at)?;
-        (self.conditions.iter()).try_fold(slice, |slice, (poly, signs)| {
-            slice.require(&poly.substitute(mover, t), *signs)
-        })
-    }
 }
 
 /// The same condition with leading coefficient 1, and whether that turned the signs round.

@@ -270,6 +270,8 @@ impl Checker {
                 .collect(),
             branches: self.branches,
             limit: search.limit,
+            was_sampled: self.doubt.is_some(),
+            symbolic_states: 0,
             untried: Untried::of(model, self.goals.iter().filter_map(|status| status.goal.claim())),
         };
         let counterexample =

@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
+use super::FIRST_VIOLATION;
 use super::{Property, Verdict};
 use crate::error::Error;
 use crate::lang::{Claim, ClaimKind, MAX_MOVES, Model, RULE_DEFINED};
 use crate::search::StateId;
-use crate::world::{Doubt, Gap, Options, Untried};
+use crate::world::{Doubt, Gap, Options};
 
 /// How many possible violations of one property are tried before the search is refined instead.
 const MAX_ATTEMPTS: usize = 12;
@@ -119,29 +120,13 @@ impl GoalStatus {
                           and no rational execution settled it";
             return Property { unconfirmed, ..unknown(reason) };
         } else if !is_complete {
-            return unknown(
-                "the search stopped at the first violation; --keep-going settles the rest",
-            );
+            return unknown(FIRST_VIOLATION);
         }
-        match (claim.map(|claim| claim.kind), doubt) {
-            (Some(ClaimKind::Sometimes), Some(doubt)) => {
-                unknown(&format!("not reached, but {doubt}"))
-            }
-            (Some(ClaimKind::Sometimes), None) => {
-                let left = self
-                    .unreached
-                    .iter()
-                    .flatten()
-                    .next()
-                    .filter(|_| claim.is_some_and(|claim| claim.per_robot));
-                let whom = left.map_or_else(String::new, |robot| format!(" for robot {robot}"));
-                let untried = Untried::of(model, claim).describe();
-                let caveat = untried.map_or_else(String::new, |text| format!(", but {text}"));
-                Property::new(
-                    name,
-                    Verdict::Violated,
-                    Some(format!("no execution gets there{whom}{caveat}")),
-                )
+        match (claim.filter(|claim| claim.kind == ClaimKind::Sometimes), doubt) {
+            (Some(_), Some(doubt)) => unknown(&format!("not reached, but {doubt}")),
+            (Some(claim), None) => {
+                let left = self.unreached.iter().flatten().next().filter(|_| claim.per_robot);
+                Property::never_reached(model, claim, left.copied())
             }
             (_, doubt) => Property {
                 vacuous: claim.is_some() && !self.hypothesis_arose,

@@ -1,4 +1,4 @@
-//! `check`: every reachable state, the claims on each, and the fair loops among them.
+//! The explicit search of `check`: every reachable state, the claims on each, and the fair loops among them.
 //!
 //! States over-approximate where the movers are, so a search that finds nothing is a proof. What
 //! it does find is made concrete and replayed. If that fails, the search runs again with finer
@@ -20,27 +20,20 @@ mod tests;
 pub(crate) use cause::Cause;
 pub(crate) use goal::{Goal, selected_claims};
 pub(crate) use graph::StateGraph;
-pub(crate) use report::MostMoves;
+pub(crate) use report::{FIRST_VIOLATION, MostMoves};
 pub use report::{Property, Report, Verdict};
 pub(crate) use system::Swarms;
 
 use crate::error::Error;
 use crate::exact::Rat;
 use crate::lang::Model;
-use crate::world::{Options, Precision, Start, Watch, World};
+use crate::world::{Limit, Options, Precision, Start, Watch, World};
 
 const MAX_REFINEMENTS: usize = 3;
 const MAX_CUTS: usize = 24;
+const BRIEF_STATES: usize = 2000;
 /// A refined search may always take this many states, and otherwise twenty times the first's.
 const REFINEMENT_STATES: usize = 20_000;
-
-/// Checks the claims of `model` on every execution from `start`.
-///
-/// An error means bad input, such as a start that breaks an assumption of the model.
-pub fn check(model: &Model, start: &Start, options: &Options) -> Result<Report, Error> {
-    check_if_assumed(model, start, options)?
-        .map_err(|assumption| broken_assumption_error(model, assumption))
-}
 
 pub(crate) fn broken_assumption_error(model: &Model, assumption: &str) -> Error {
     let condition = model.assumptions.iter().find(|(name, _)| name == assumption);
@@ -52,11 +45,12 @@ pub(crate) fn broken_assumption_error(model: &Model, assumption: &str) -> Error 
     ))
 }
 
-/// Like [`check`], but a broken assumption is returned by name.
-pub(crate) fn check_if_assumed<'m>(
+/// The explicit search, or the name of an assumption that the start breaks. `then` may settle more.
+pub(crate) fn explore<'m>(
     model: &'m Model,
     start: &Start,
     options: &Options,
+    then: impl FnOnce(&World, &mut Report) -> Result<(), Error>,
 ) -> Result<Result<Report, &'m str>, Error> {
     let (goals, watch) = (Goal::all(model, options)?, Watch::new(&options.limits));
     let _guard = watch.enter();
@@ -64,9 +58,31 @@ pub(crate) fn check_if_assumed<'m>(
         Ok(world) => world,
         Err(assumption) => return Ok(Err(assumption)),
     };
-    let (mut report, cuts) =
-        checker::search(world.clone(), goals.clone(), options.limits.max_states)?;
-    refine(&world, &goals, &mut report, cuts)?;
+    let search = |world: &World, max_states: usize| {
+        let (mut report, cuts) = checker::search(world.clone(), goals.clone(), max_states)?;
+        refine(world, &goals, &mut report, cuts).map(|()| report)
+    };
+    // Sampled stops multiply the states without end, so other means are tried before many are stored.
+    let most = options.limits.max_states;
+    let is_brief =
+        options.delta.is_some() && !options.coverage && !options.keep_graph && most > BRIEF_STATES;
+    let mut report = search(&world, if is_brief { BRIEF_STATES } else { most })?;
+    let is_cut_short = is_brief && report.scope.limit == Some(Limit::States);
+    if options.delta.is_some() && report.scope.limit.is_some() && report.wants_more(options) {
+        let mut rigid = world.clone();
+        rigid.options.delta = None;
+        report.take_rigid(search(&rigid, most.min(REFINEMENT_STATES))?, options);
+    }
+    then(&world, &mut report)?;
+    if is_cut_short && report.wants_more(options) {
+        let brief = std::mem::replace(&mut report, search(&world, most)?);
+        report.scope.symbolic_states = brief.scope.symbolic_states;
+        report.improve(brief, true);
+    } else if is_cut_short && report.scope.limit == Some(Limit::States) {
+        report.scope.limit = None;
+        let unsettled = report.properties.iter_mut().filter(|own| own.verdict == Verdict::Unknown);
+        unsettled.for_each(|own| *own = Property::unknown(&own.name, FIRST_VIOLATION));
+    }
     report.finish(options);
     Ok(Ok(report))
 }

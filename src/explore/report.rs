@@ -1,14 +1,18 @@
 //! Verdicts, and what a search says it covered.
 
 use std::fmt;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
 use super::Cause;
 use super::graph::StateGraph;
-use crate::lang::{Branches, Light, RULE_DEFINED};
+use crate::lang::{Branches, Claim, Light, Model, RULE_DEFINED};
 use crate::trace::{FORMAT, Failure, Record, Trace, write_document};
 use crate::world::{Limit, Merge, Options, Untried};
+
+pub(crate) const FIRST_VIOLATION: &str =
+    "the search stopped at the first violation; --keep-going settles the rest";
 
 /// What is known of a claim. The order is from best to worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -91,6 +95,10 @@ pub(crate) struct Scope {
     pub branches: Branches,
     pub limit: Option<Limit>,
     pub untried: Untried,
+    /// Whether some destinations, stops or positions were only sampled.
+    pub was_sampled: bool,
+    /// Those of the search that followed all of them.
+    pub symbolic_states: u64,
 }
 
 /// The outcome of a [`check`](crate::check).
@@ -136,9 +144,31 @@ impl Report {
             Some(MostMoves::Unbounded) => value["most_moves"] = "unbounded".into(),
             None => {}
         }
+        if scope.symbolic_states > 0 {
+            value["symbolic_states"] = scope.symbolic_states.into();
+        }
         value["untried_frames"] = scope.untried.names().into();
         value["properties"] = self.properties.iter().map(Property::to_value).collect();
         value
+    }
+
+    /// Whether a claim is still open, and neither a limit nor a violation ends the command.
+    pub(crate) fn wants_more(&self, options: &Options) -> bool {
+        let is_over = self.scope.limit.is_some_and(Limit::ends_the_command)
+            || (!options.keep_going && self.properties.iter().any(|own| own.trace.is_some()));
+        !is_over
+            && self
+                .properties
+                .iter()
+                .any(|own| matches!(own.verdict, Verdict::Sampled | Verdict::Unknown))
+    }
+
+    /// Takes the executions that were found with rigid moves, since nobody has to be stopped.
+    pub(super) fn take_rigid(&mut self, mut rigid: Report, options: &Options) {
+        let traces = rigid.properties.iter_mut().filter_map(|own| own.trace.as_mut());
+        traces.for_each(|trace| trace.0.delta.clone_from(&options.delta));
+        rigid.properties.retain(Property::is_confirmed);
+        self.improve(rigid, false);
     }
 
     /// Takes from a finer search what it settled. One on witnesses can only find executions.
@@ -153,7 +183,9 @@ impl Report {
             let Some(own) = own.filter(|own| !own.is_confirmed()) else { continue };
             let is_open = own.verdict == Verdict::Unknown;
             if better.is_confirmed()
-                || (is_open && covers_everything && better.verdict != Verdict::Unknown)
+                || (covers_everything
+                    && better.verdict != Verdict::Unknown
+                    && (is_open || own.verdict == Verdict::Sampled))
             {
                 *own = better;
             } else if is_open {
@@ -220,6 +252,23 @@ impl Property {
 
     pub(crate) fn unknown(name: &str, reason: &str) -> Property {
         Property::new(name, Verdict::Unknown, Some(reason.to_owned()))
+    }
+
+    /// For a `sometimes`; with a `for`, `subject` is a robot that does not get there.
+    pub(crate) fn never_reached(
+        model: &Model,
+        claim: &Arc<Claim>,
+        subject: Option<usize>,
+    ) -> Property {
+        let whom = subject.map_or_else(String::new, |robot| format!(" for robot {robot}"));
+        let caveat = Untried::of(model, [claim])
+            .describe()
+            .map_or_else(String::new, |text| format!(", but {text}"));
+        Property::new(
+            &claim.name,
+            Verdict::Violated,
+            Some(format!("no execution gets there{whom}{caveat}")),
+        )
     }
 
     /// Whether replayed executions settle it, so that nothing found later can change its verdict.

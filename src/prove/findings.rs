@@ -84,6 +84,37 @@ impl Findings {
             .for_each(|(sum, more)| *sum = sum.saturating_add(more));
     }
 
+    /// Takes from another search of the same part each claim that it left in no doubt.
+    pub(super) fn improve(&mut self, mut again: Findings) {
+        for (number, mut stage) in
+            std::mem::take(&mut again.stages).into_iter().filter(|(_, stage)| stage.doubt.is_none())
+        {
+            let own = self.stages.entry(number).or_default();
+            own.exits.extend(stage.exits);
+            if own.doubt.take().is_some() {
+                own.claims = stage.claims;
+                continue;
+            }
+            for (name, notes) in &mut own.claims {
+                let better = stage.claims.remove(name).unwrap_or_default();
+                if notes.doubt.is_some() && better.doubt.is_none() {
+                    *notes = better;
+                }
+            }
+        }
+        self.add(again);
+    }
+
+    /// Whether a claim is neither settled by a trace nor free of doubt.
+    pub(super) fn is_in_doubt(&self) -> bool {
+        let is_open = |(name, notes): (&String, &Notes)| {
+            notes.doubt.is_some()
+                && !self.violations.contains_key(name)
+                && !self.witnessed.contains(name)
+        };
+        self.stages.values().any(|stage| stage.doubt.is_some() || stage.claims.iter().any(is_open))
+    }
+
     /// The number of the first part that found a violation.
     pub fn first_violation(&self) -> Option<u64> {
         self.violations.values().flatten().map(|found| found.0).min()

@@ -1,5 +1,6 @@
 //! Runs the rule and the claims on a symbolic state.
 
+use super::problem::Problem;
 use super::state::{Place, State};
 use crate::exact::Point;
 use crate::lang::{
@@ -28,7 +29,7 @@ pub(super) struct Instant<'a> {
     places: [Vec<Point<Real>>; 3],
     lights: Vec<Light>,
     order: Vec<usize>,
-    frames: Vec<[RealFrame; 2]>,
+    frames: Vec<Vec<RealFrame>>,
     pairs: Vec<(usize, usize)>,
 }
 
@@ -57,21 +58,23 @@ impl GlobalState<Real, RealFrame> for Instant<'_> {
 }
 
 impl<'a> Instant<'a> {
-    pub fn new(model: &'a Model, state: &'a State) -> Instant<'a> {
+    pub fn new(problem: &Problem<'a>, state: &'a State) -> Instant<'a> {
         let (robots, n) = (&state.mode.robots, state.mode.robots.len());
         let mut order: Vec<usize> = (0..n).collect();
         order.sort_by_key(|robot| robots[*robot].is_moving());
+        let frames = |robot| match &problem.frames {
+            Some(table) => table.iter().map(RealFrame::from).collect(),
+            None => vec![state.frame(robot, false), state.frame(robot, true)],
+        };
         Instant {
-            model,
+            model: problem.model,
             state,
             pattern: (0..n).map(|index| state.point(state.layout().pattern(index))).collect(),
             places: [Place::From, Place::To, Place::At]
                 .map(|place| (0..n).map(|robot| state.place(place, robot)).collect()),
             lights: robots.iter().map(|body| body.light).collect(),
             order,
-            frames: (0..n)
-                .map(|robot| [false, true].map(|mirrored| state.frame(robot, mirrored)))
-                .collect(),
+            frames: (0..n).map(frames).collect(),
             pairs: (0..n).flat_map(|a| (0..a).map(move |b| (a, b))).collect(),
         }
     }

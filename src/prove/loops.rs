@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::ranking::{Edge, finite_steps};
+use super::ranking::{Edge, Regime, finite_steps};
 use super::state::State;
 use super::system::{Expanded, Prover};
 use crate::search::{Activity, FairLoops, Graph, Liveness, Search, StateId};
@@ -58,7 +58,7 @@ impl<'a, 'p> Loops<'a, 'p> {
         };
         if !loops.on_cycles.is_empty() {
             let graph;
-            (graph, loops.struck) = loops.strike_out(&loops.on_cycles);
+            (graph, loops.struck) = loops.strike_out(&loops.on_cycles, Regime::Any);
             loops.on_cycles = graph.states_on_cycles();
         }
         loops
@@ -80,7 +80,7 @@ impl<'a, 'p> Loops<'a, 'p> {
     }
 
     /// The graph without the steps that an execution which stays among `states` takes only finitely often.
-    fn strike_out(&self, states: &[StateId]) -> (Graph<()>, BTreeSet<Step>) {
+    fn strike_out(&self, states: &[StateId], regime: Regime) -> (Graph<()>, BTreeSet<Step>) {
         let mut struck = self.struck.clone();
         loop {
             let mut graph = Graph::new();
@@ -112,7 +112,7 @@ impl<'a, 'p> Loops<'a, 'p> {
                 struck.extend(
                     steps
                         .iter()
-                        .zip(finite_steps(&edges))
+                        .zip(finite_steps(&edges, regime))
                         .filter(|(_, is_finite)| *is_finite)
                         .map(|(step, _)| *step),
                 );
@@ -130,13 +130,21 @@ impl<'a, 'p> Loops<'a, 'p> {
         if !owing.iter().any(|id| (debt.is_missed)(*id)) {
             return Vec::new();
         }
-        let (graph, struck) = self.strike_out(&owing);
+        let is_rigid = self.search.system.problem.options.delta.is_none();
+        let regimes: &[Regime] =
+            if is_rigid { &[Regime::Any] } else { &[Regime::Near, Regime::Far] };
+        let mut each = regimes.iter().map(|regime| self.fair_loops(debt, &owing, *regime));
+        each.find(|loops| !loops.is_empty()).unwrap_or_default()
+    }
+
+    fn fair_loops(&self, debt: &Debt<'_>, owing: &[StateId], regime: Regime) -> Vec<Vec<StateId>> {
+        let (graph, struck) = self.strike_out(owing, regime);
         let activity = |id: StateId| {
             let Expanded { transitions, idle, .. } = &self.expanded[id as usize];
             let steps = self
                 .steps(id, &struck)
                 .into_iter()
-                .map(|(index, next)| (next, transitions[index].actors.clone()));
+                .map(|(index, next)| (next, transitions[index].actors.all.clone()));
             Activity { steps: steps.collect(), idle: idle.clone() }
         };
         let routes =

@@ -2,13 +2,16 @@
 //!
 //! The rule and the claims run on numbers that depend on real variables, so one state stands for
 //! infinitely many configurations. Wherever the solver is unsure, a state is kept. So a search
-//! that raises no alarm is a proof, and an alarm counts only once `check` has confirmed it from a
-//! rational start.
+//! that raises no alarm is a proof, and an alarm counts only once the replayer has confirmed it
+//! from a rational start.
 
+mod enact;
 mod findings;
+mod follow_up;
 mod generalise;
 mod instant;
 mod loops;
+mod motion;
 mod part;
 mod problem;
 mod ranking;
@@ -22,5 +25,6 @@ mod tests;
 mod witness;
 
 pub(crate) use findings::Findings;
+pub(crate) use follow_up::follow_up;
 pub(crate) use problem::{Problem, Scope};
 pub(crate) use roots::Root;

@@ -12,6 +12,8 @@ use super::state::{Obligations, State, Stored};
 use super::subsume::Subsumer;
 use super::system::{Expanded, Prover, Trouble};
 use super::witness::Instance;
+use crate::explore::FIRST_VIOLATION;
+use crate::explore::Goal;
 use crate::hash::FastMap;
 use crate::lang::{ClaimKind, RULE_DEFINED};
 use crate::real::{self, Conditions, members};
@@ -21,35 +23,48 @@ use crate::world::{Limit, Reduction, Watch};
 
 /// How many alarms about one claim are tried out in one part.
 const MAX_ATTEMPTS: usize = 8;
-/// How often a step may come back before it is generalised: at first, and if that leaves a doubt.
-const PATIENCE: [usize; 2] = [1, 8];
-/// The second try may take this many states, or else twenty times those of the first.
+/// How often a step may come back before it is generalised, and whether to be careful: at first,
+/// and as long as that leaves a doubt.
+const TRIES: [(usize, bool); 3] = [(1, false), (3, true), (8, false)];
+/// A later try may take this many states, or else twenty times those of the first.
 const RETRY_STATES: usize = 5000;
 
 impl Problem<'_> {
-    /// Searches from the root with this number. It is given up once `is_moot`.
+    /// Searches from these roots of one stage, as the part with this number. It is given up once `is_moot`.
     pub fn prove_part(
         &self,
-        root: &Root,
+        roots: &[Root],
         number: u64,
         watch: &Arc<Watch>,
         is_moot: &dyn Fn() -> bool,
     ) -> Findings {
-        let _guard = watch.enter();
+        if roots.is_empty() {
+            return Findings::default();
+        }
         real::reset(self.backing);
-        let search = |patience, max_states| {
-            Tracker::run(self, root, number, (patience, max_states), watch, is_moot)
-        };
-        let most = self.options.limits.max_states;
-        let (mut findings, may_improve) = search(PATIENCE[0], most);
-        if may_improve && watch.check().is_ok() {
-            let (again, _) =
-                search(PATIENCE[1], most.min(RETRY_STATES.max(20 * findings.states as usize)));
-            if again.stages.values().all(|stage| stage.doubt.is_none()) {
-                findings.stages.clear();
-                findings.add(again);
+        let (mut findings, mut most) = (Findings::default(), self.options.limits.max_states);
+        for (index, manner) in TRIES.into_iter().enumerate() {
+            let (new, is_complete, has_generalised) =
+                Tracker::run(self, roots, number, (manner, most), watch, is_moot);
+
+            if index == 0 {
+                (most, findings) = (most.min(RETRY_STATES.max(20 * new.states as usize)), new);
             } else {
-                findings.add(Findings { stages: Default::default(), ..again });
+                findings.improve(new);
+            }
+            let may_help = has_generalised
+                || (index == 0
+                    && self
+                        .goals
+                        .iter()
+                        .filter_map(Goal::claim)
+                        .any(|claim| claim.kind.is_about_the_future()));
+            if (index == 0 && !is_complete)
+                || !may_help
+                || !findings.is_in_doubt()
+                || (findings.first_violation().is_some() && !self.options.keep_going)
+            {
+                break;
             }
         }
         findings.work = real::take_work();
@@ -175,30 +190,34 @@ fn state<'s>(search: &'s Search<Prover<'_>>, id: StateId) -> &'s State {
 }
 
 impl<'a> Tracker<'a> {
-    /// The findings, and whether generalising later might clear a doubt.
+    /// The findings, whether the search was complete, and whether it closed or generalised a loop.
     fn run(
         problem: &'a Problem<'a>,
-        root: &Root,
+        roots: &[Root],
         number: u64,
-        (patience, max_states): (usize, usize),
+        ((patience, is_careful), max_states): ((usize, bool), usize),
         watch: &'a Arc<Watch>,
         is_moot: &'a dyn Fn() -> bool,
-    ) -> (Findings, bool) {
+    ) -> (Findings, bool, bool) {
+        let root = &roots[0];
         let (n, mut store, mut findings) = (root.robots(), Store::new(1), Findings::default());
-        for state in root.states().into_iter().filter(|_| root.doubt.is_none()) {
+        for state in roots.iter().filter(|root| root.doubt.is_none()).flat_map(Root::states) {
             findings.has_start |= root.stage == 0 && state.conditions.has_point();
             store.add(&[Stored(Rc::new(state))]);
         }
         let prover = Prover {
             problem,
             stage: root.stage,
+            is_careful,
             obligations: problem.obligations(n),
             expanded: RefCell::default(),
         };
         let mut search =
             Search::new(prover, store, max_states, problem.options.limits.depth(n), watch.clone());
-        let stage =
-            Stage { doubt: root.doubt.clone().map(|why| (number, why)), ..Stage::default() };
+        let stage = Stage {
+            doubt: roots.iter().find_map(|root| root.doubt.clone()).map(|why| (number, why)),
+            ..Stage::default()
+        };
         let (subsumer, (attempts, tried)) = (Subsumer::new(&search, patience), Default::default());
         let mut tracker =
             Tracker { problem, number, watch, is_moot, subsumer, findings, stage, attempts, tried };
@@ -225,20 +244,8 @@ impl<'a> Tracker<'a> {
                 ),
             ));
         } else if !search.is_complete() {
-            stage.doubt = Some((
-                number,
-                "the search stopped at the first violation; --keep-going settles the rest"
-                    .to_owned(),
-            ));
+            stage.doubt = Some((number, FIRST_VIOLATION.to_owned()));
         }
-        let is_in_doubt = |(name, notes): (&String, &Notes)| {
-            notes.doubt.is_some()
-                && !findings.violations.contains_key(name)
-                && !findings.witnessed.contains(name)
-        };
-        let may_improve = subsumer.has_generalised
-            && search.is_complete()
-            && stage.claims.iter().any(is_in_doubt);
         let lights = search
             .store
             .parts
@@ -254,7 +261,7 @@ impl<'a> Tracker<'a> {
         (findings.states, findings.steps) =
             (search.store.len() as u64, search.graph.edge_count() as u64);
         findings.stages.insert(root.stage, stage);
-        (findings, may_improve)
+        (findings, search.is_complete(), subsumer.has_generalised)
     }
 
     fn notes(&mut self, name: &str) -> &mut Notes {
@@ -303,21 +310,27 @@ impl<'a> Tracker<'a> {
             Some((state(search, pair[1]), &*expanded[pair[1] as usize].transitions[index]))
         };
         let instance = Instance::leading_to(
+            self.problem,
             state(search, id),
             conditions.clone(),
             path.windows(2).filter_map(step),
         );
-        for instance in instance
+        let problem = self.problem;
+        let variants: Vec<Instance> = instance
             .iter()
-            .flat_map(|instance| instance.variants(self.problem, search.system.stage > 0))
-        {
-            let attempt = (name.to_owned(), instance);
-            if self.tried.contains(&attempt) || self.watch.check().is_err() {
-                continue;
+            .flat_map(|instance| instance.variants(problem, search.system.stage > 0))
+            .collect();
+        let mut confirmed = variants.iter().find_map(|instance| instance.enact(problem, name));
+        // With given frames, the explicit search has already been made.
+        for instance in variants.into_iter().filter(|_| problem.frames.is_none()) {
+            let is_new =
+                !self.tried.iter().any(|tried| tried.0 == name && tried.1.starts_like(&instance));
+            if confirmed.is_none() && is_new && self.watch.check().is_ok() {
+                confirmed = instance.search(problem, name, self.watch);
+                self.tried.push((name.to_owned(), instance));
             }
-            let confirmed = attempt.1.confirm(self.problem, name, self.watch);
-            self.tried.push(attempt);
-            let Some(property) = confirmed else { continue };
+        }
+        if let Some(property) = confirmed {
             match property.trace {
                 Some(trace) => {
                     let found = (
@@ -331,7 +344,6 @@ impl<'a> Tracker<'a> {
                 }
                 None => _ = self.findings.witnessed.insert(property.name),
             }
-            return;
         }
     }
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::state::{Layout, Obligations};
 use crate::error::Error;
-use crate::exact::Signs;
+use crate::exact::{Frame, Signs};
 use crate::explore::Goal;
 use crate::lang::{ClaimKind, Model, Predicate, Symmetry};
 use crate::real::{Backing, Case, Conditions, Effort, Term, join};
@@ -34,6 +34,10 @@ pub(crate) struct Problem<'a> {
     pub(super) frame_symmetry: Symmetry,
     /// Whether nothing notices where the swarm is.
     pub(super) translates: bool,
+    /// Whether nothing notices its size and direction either.
+    pub(super) turns: bool,
+    /// The frames from which each robot's is chosen, unless they are all that the agreement allows.
+    pub(super) frames: Option<Vec<Frame>>,
 }
 
 impl<'a> Problem<'a> {
@@ -59,12 +63,15 @@ impl<'a> Problem<'a> {
         let frame_symmetry =
             claims().fold(model.symmetry, |all, claim| all.and(claim.frame_symmetry));
         let named = model.assumptions.iter().chain(cuts).map(|named| &*named.1);
-        let translates = claims()
+        let blind = claims()
             .flat_map(|claim| claim.hypothesis.iter().chain([&claim.body]))
             .chain(named)
             .chain(&from)
-            .all(|condition| condition.symmetry().translation)
-            && options.uses(Reduction::Translation);
+            .fold(Symmetry::ALL, |all, condition| all.and(condition.symmetry()));
+        let translates = blind.translation && options.uses(Reduction::Translation);
+        let blind = blind.and(frame_symmetry);
+        let turns =
+            translates && blind.rotation && blind.scale && options.uses(Reduction::Similarity);
         let problem = Problem {
             model,
             options,
@@ -76,6 +83,8 @@ impl<'a> Problem<'a> {
             cuts,
             frame_symmetry,
             translates,
+            turns,
+            frames: None,
         };
         problem.sizes().into_iter().try_for_each(|n| problem.validate(n))?;
         Ok(problem)

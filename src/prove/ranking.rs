@@ -8,7 +8,10 @@
 use super::state::{Layout, Place, State};
 use super::system::Transition;
 use crate::exact::{Monomial, Poly, Rat, Signs};
-use crate::real::{Conditions, Effort, Term, Variables};
+use crate::real::{Conditions, Effort, Real, Term, Variables, cover};
+
+/// A gain is enough if it is at least this share of a unit or of delta.
+const SHARE: u32 = 1024;
 
 /// A step of a loop, from this state.
 pub(super) type Edge<'a> = (&'a State, &'a Transition);
@@ -42,8 +45,57 @@ fn trend(quantity: &Quantity, edges: &[Edge<'_>]) -> Signs {
     edges.iter().try_fold(Signs::ZERO, widen).unwrap_or(Signs::ALL)
 }
 
+/// With non-rigid moves, every execution is of one of the last two kinds.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Regime {
+    Any,
+    /// The swarm's extent is at least delta again and again.
+    Far,
+    /// It ends up below delta, where no move can be stopped.
+    Near,
+}
+
+/// The width plus the height of the box round all origins and destinations.
+fn extent(layout: Layout, slots: &[Term]) -> Real {
+    let width = |axis: usize| {
+        let all = (layout.places().start + axis..layout.place(Place::At, layout.0 - 1))
+            .step_by(2)
+            .map(|slot| Real(slots[slot]));
+        let (low, high) = (
+            all.clone().reduce(|a, b| if b < a { b } else { a }),
+            all.reduce(|a, b| if b > a { b } else { a }),
+        );
+        high.unwrap_or_default() - low.unwrap_or_default()
+    };
+    width(0) + width(1)
+}
+
+/// If the swarm never spreads, the steps on which it shrinks by a share of delta while it is wider.
+fn shrinking_steps(edges: &[Edge<'_>]) -> Option<Vec<bool>> {
+    let judge = |(state, step): &Edge<'_>| {
+        let delta = Real(state.slots[Layout::DELTA]);
+        let cases = cover(&mut step.conditions.clone(), || {
+            let before = extent(state.layout(), &state.slots);
+            let gain = before - extent(state.layout(), &step.after);
+            (gain >= Real::default())
+                .then(|| before < delta || gain * Real::from(i64::from(SHARE)) >= delta)
+        });
+        cases.iter().try_fold(true, |all, case| Some(case.value?? && all))
+    };
+    edges.iter().map(judge).collect()
+}
+
 /// For each of the steps, whether no execution that stays among them takes it infinitely often.
-pub(super) fn finite_steps(edges: &[Edge<'_>]) -> Vec<bool> {
+pub(super) fn finite_steps(edges: &[Edge<'_>], regime: Regime) -> Vec<bool> {
+    let by_regime = match regime {
+        Regime::Any => None,
+        Regime::Far => shrinking_steps(edges),
+        Regime::Near => Some(edges.iter().map(|edge| !edge.1.actors.stopped.is_empty()).collect()),
+    };
+    by_regime.filter(|finite| finite.contains(&true)).unwrap_or_else(|| bounded_steps(edges))
+}
+
+fn bounded_steps(edges: &[Edge<'_>]) -> Vec<bool> {
     let Some(layout) = edges.first().map(|edge| edge.0.layout()) else { return Vec::new() };
     let trends: Vec<Signs> =
         (0..layout.len()).map(|slot| trend(&vec![(slot, Term::ONE)], edges)).collect();
@@ -127,7 +179,7 @@ impl Loop {
         let mut lengths = lengths
             .map(Term::variable)
             .chain([Term::ONE])
-            .map(|length| length.times(Term::constant(Rat::fraction(1, 1024))));
+            .map(|length| length.times(Term::constant(Rat::fraction(1, SHARE))));
         conditions.implies(gain, Signs::POSITIVE, Effort::Quick)
             && (self.varying_part(gain).is_some_and(|part| part.terms().iter().all(never_falls))
                 || lengths.any(is_above))

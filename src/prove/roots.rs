@@ -77,14 +77,16 @@ impl Problem<'_> {
     /// All stable configurations, with the lights that this stage may have.
     fn unconditional(&self, n: usize, stage: usize) -> Result<impl Iterator<Item = State>, Error> {
         let (layout, Problem { model, options, frame_symmetry: blind, .. }) = (Layout(n), self);
-        let turns =
-            matches!(model.agreement, Agreement::Chirality | Agreement::None) && !blind.rotation;
+        let is_given = self.frames.is_some();
+        let turns = matches!(model.agreement, Agreement::Chirality | Agreement::None)
+            && !blind.rotation
+            && !is_given;
         let mirrors =
             matches!(model.agreement, Agreement::OneAxis | Agreement::None) && !blind.mirror;
         let body = Body {
             light: Light(0),
             phase: Phase::Idle,
-            frames: (0..1 + usize::from(mirrors)).collect(),
+            frames: (0..self.frames.as_ref().map_or(1 + usize::from(mirrors), Vec::len)).collect(),
         };
         let inherited = if stage == 0 {
             0
@@ -109,11 +111,13 @@ impl Problem<'_> {
             // A unit or a rotation that nothing can notice may as well be the plain one.
             let frame = layout.frame(index);
             if !turns {
-                let unit = if blind.scale { Term::ONE } else { state.slots[frame] };
+                let unit = if blind.scale || is_given { Term::ONE } else { state.slots[frame] };
                 state.slots[frame..frame + 3].copy_from_slice(&[unit, Term::ZERO, unit]);
             }
         }
-        state.slots[Layout::DELTA] = options.delta.clone().map_or(Term::ONE, Term::constant);
+        if !options.any_delta {
+            state.slots[Layout::DELTA] = options.delta.clone().map_or(Term::ONE, Term::constant);
+        }
         let given = if let Scope::One(start) = &self.scope {
             start.clone()
         } else {
@@ -126,13 +130,18 @@ impl Problem<'_> {
                 .enumerate()
                 .for_each(|(robot, at)| state.set_place(Place::From, robot, &at.lift())),
             Scope::Every(..) if self.translates => {
-                state.set_place(Place::From, n - 1, &Point::default())
+                state.set_place(Place::From, n - 1, &Point::default());
+                // The swarm can be turned until an edge of its hull is upright and on the right.
+                if self.turns && n > 1 {
+                    state.slots[layout.place(Place::From, n - 2)] = Term::ZERO;
+                }
             }
             Scope::Every(..) => {}
         }
         state.fill_places();
 
         let orders = cover(&mut Conditions::default(), || {
+            assume(Real(state.slots[Layout::DELTA]) > Real::default());
             for robot in 0..n {
                 let x = state.point(layout.frame(robot));
                 assume(if turns { x.dot(&x) } else { x.x } > Real::default());
@@ -195,7 +204,7 @@ impl Problem<'_> {
             Some(cut) => vec![&*self.cuts[cut].1],
             None => self.from.iter().chain(assumed).collect(),
         };
-        let (obligations, instant) = (self.obligations(n), Instant::new(self.model, &state));
+        let (obligations, instant) = (self.obligations(n), Instant::new(self, &state));
         let eventual = if stage == 0 { self.of_kinds(n, &[ClaimKind::Eventually]) } else { 0 };
         let outcome = instant.cases(&mut conditions, || {
             for condition in &wanted {

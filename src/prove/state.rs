@@ -32,7 +32,7 @@ pub(super) enum Phase {
 pub(super) struct Body {
     pub light: Light,
     pub phase: Phase,
-    /// Whether its frame may be plain (0), and whether mirrored (1).
+    /// Those of the given frames that it may have; or else whether plain (0), and whether mirrored (1).
     pub frames: FrameSet,
 }
 

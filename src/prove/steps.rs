@@ -1,18 +1,22 @@
 //! The steps of a symbolic state under each scheduler.
-//!
-//! A mover's place is a variable. After every step each mover is let go on by any amount, so a
-//! state contains all that can happen in it before the next event.
 
 use super::instant::{Decision, Instant, Obstacle};
+use super::motion::SETTING_OFF;
 use super::state::{Body, Layout, Obligations, Phase, Place, State};
-use super::system::{Expanded, Prover, Trouble};
+use super::system::{Actors, Expanded, Prover, Trouble};
 use crate::exact::{Point, Signs};
 use crate::lang::{Fault, FrameSet};
 use crate::real::{Effort, Real, Term};
 use crate::world::Lookers;
 
-/// The phase of a robot that sets off in this step, until its direction is known.
-const SETTING_OFF: Phase = Phase::Moving { axis: 0, direction: Signs::NONE };
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Effect {
+    /// A look that decides nothing.
+    None,
+    Some,
+    /// A non-rigid move ends where the robot is.
+    Stop,
+}
 
 /// One way for a robot to take part in a step.
 struct Way {
@@ -20,8 +24,7 @@ struct Way {
     /// Its new position, or else its new destination.
     place: Option<(Place, Point<Real>)>,
     choices: Vec<(Term, Signs)>,
-    /// False for a look that decides nothing.
-    acts: bool,
+    effect: Effect,
 }
 
 fn lit(body: Body) -> Body {
@@ -58,7 +61,7 @@ impl Prover<'_> {
                 idlers += usize::from(may_idle);
                 looks.push((robot, ways));
             }
-            self.combine(&state, &looks, timing.lookers, found);
+            self.combine(&state, &looks, timing.lookers, found)?;
             if idlers == robots.len() && state.mode.owed | state.mode.inherited | missed != 0 {
                 self.find_rest(instant, &mut state, missed, found)?;
             }
@@ -68,11 +71,11 @@ impl Prover<'_> {
                 } else {
                     lit(robots[robot])
                 };
-                (robot, vec![Way { body, place: None, choices: Vec::new(), acts: true }])
+                (robot, vec![Way { body, place: None, choices: Vec::new(), effect: Effect::Some }])
             };
             let pending: Vec<_> =
                 all(|body| !body.is_idle() && !body.is_moving()).into_iter().map(next).collect();
-            self.combine(&state, &pending, Lookers::One, found);
+            self.combine(&state, &pending, Lookers::One, found)?;
         }
         // Arrivals at one instant skip the states between, where a goal might be met.
         let has_goals = self.obligations.iter().any(|one| one.claim.kind.is_about_the_future());
@@ -85,7 +88,7 @@ impl Prover<'_> {
         };
         let ends: Vec<_> =
             movers.into_iter().map(|robot| (robot, self.ends(&state, robot))).collect();
-        self.combine(&state, &ends, together, found);
+        self.combine(&state, &ends, together, found)?;
         Ok(())
     }
 
@@ -99,21 +102,22 @@ impl Prover<'_> {
     ) -> Result<(Vec<Way>, bool), Obstacle> {
         let (body, timing) = (state.mode.robots[robot], self.problem.timing());
         let cases = instant.cases(&mut state.conditions, || {
-            body.frames.iter().try_fold([None; 2], |mut both: [Option<Decision>; 2], frame| {
-                both[frame] = instant.decide(robot, frame)?;
-                Ok::<_, Fault>(both)
-            })
+            let mut each = vec![None; body.frames.iter().last().map_or(0, |last| last + 1)];
+            for frame in body.frames.iter() {
+                each[frame] = instant.decide(robot, frame)?;
+            }
+            Ok(each)
         })?;
         let mut outcomes: Vec<(FrameSet, Decision)> = Vec::new();
         for case in &cases {
-            let Some(Ok(both)) = &case.value else {
+            let Some(Ok(each)) = &case.value else {
                 found.raise(Trouble::Intricate(None), &case.conditions);
                 continue;
             };
             for frame in body.frames.iter() {
                 let alike =
-                    body.frames.iter().filter(|other| both[*other] == both[frame]).collect();
-                match both[frame] {
+                    body.frames.iter().filter(|other| each[*other] == each[frame]).collect();
+                match each[frame] {
                     Some(decision) => outcomes.extend(
                         (!outcomes.contains(&(alike, decision))).then_some((alike, decision)),
                     ),
@@ -131,15 +135,15 @@ impl Prover<'_> {
             let next = if timing.light_with_look || light == body.light { lit(next) } else { next };
             let next = if timing.has_rounds { started(next) } else { next };
             let place = to.map(|[x, y]| (Place::To, Point { x: Real(x), y: Real(y) }));
-            let fits = |value: &Result<[Option<Decision>; 2], Fault>| {
-                value.as_ref().is_ok_and(|both| {
+            let fits = |value: &Result<Vec<Option<Decision>>, Fault>| {
+                value.as_ref().is_ok_and(|each| {
                     body.frames.iter().all(|frame| {
-                        (both[frame] == Some(decision)) == frames.iter().any(|own| own == frame)
+                        (each[frame] == Some(decision)) == frames.iter().any(|own| own == frame)
                     })
                 })
             };
-            let way =
-                |choices| Way { body: next, place: place.clone(), choices, acts: decision != idle };
+            let effect = if decision == idle { Effect::None } else { Effect::Some };
+            let way = |choices| Way { body: next, place: place.clone(), choices, effect };
             ways.extend(self.problem.choices(&cases, fits).into_iter().map(way));
         }
         Ok((ways, outcomes.iter().any(|outcome| outcome.1 == idle)))
@@ -175,16 +179,21 @@ impl Prover<'_> {
         let [from, to, at] =
             [Place::From, Place::To, Place::At].map(|place| state.place(place, robot));
         let body = Body { phase: Phase::Idle, ..state.mode.robots[robot] };
-        let end =
-            |point, choices| Way { body, place: Some((Place::From, point)), choices, acts: true };
+        let end = |point, choices, effect| Way {
+            body,
+            place: Some((Place::From, point)),
+            choices,
+            effect,
+        };
         let stop = self.problem.options.delta.is_some().then(|| {
             let delta = state.slots[Layout::DELTA];
             end(
                 at.clone(),
                 vec![(at.distance_squared(&from).0.minus(delta.times(delta)), Signs::NOT_NEGATIVE)],
+                Effect::Stop,
             )
         });
-        [end(to, Vec::new())].into_iter().chain(stop).collect()
+        [end(to, Vec::new(), Effect::Some)].into_iter().chain(stop).collect()
     }
 
     /// Adds a step for each way in which one, any or all of these robots take part.
@@ -194,12 +203,12 @@ impl Prover<'_> {
         each: &[(usize, Vec<Way>)],
         how_many: Lookers,
         found: &mut Expanded,
-    ) {
-        let mut partial = vec![(state.clone(), Vec::new(), false)];
+    ) -> Result<(), Obstacle> {
+        let mut partial = vec![(state.clone(), Actors::default(), false)];
         for (robot, ways) in each {
             let mut extended = Vec::new();
             for (state, actors, acts) in
-                partial.iter().filter(|step| how_many != Lookers::One || step.1.is_empty())
+                partial.iter().filter(|step| how_many != Lookers::One || step.1.all.is_empty())
             {
                 for way in ways.iter().take_while(|_| !crate::stop::is_due()) {
                     for conditions in
@@ -210,7 +219,10 @@ impl Prover<'_> {
                         way.place
                             .iter()
                             .for_each(|(place, point)| next.set_place(*place, *robot, point));
-                        extended.push((next, [&actors[..], &[*robot]].concat(), *acts || way.acts));
+                        let mut actors = actors.clone();
+                        actors.all.push(*robot);
+                        actors.stopped.extend((way.effect == Effect::Stop).then_some(*robot));
+                        extended.push((next, actors, *acts || way.effect != Effect::None));
                     }
                 }
             }
@@ -222,66 +234,10 @@ impl Prover<'_> {
         }
         for (mut next, actors, _) in partial.into_iter().filter(|step| step.2) {
             next.fill_places();
-            self.finish(next, actors, found);
-        }
-    }
-
-    /// Gives each robot that sets off its direction, lets the movers go on, and adds the results.
-    pub fn finish(&self, mut state: State, actors: Vec<usize>, found: &mut Expanded) {
-        let (layout, mut bounds) = (state.layout(), Vec::new());
-        let way = |state: &State, robot| {
-            [0, 1].map(|axis| {
-                state.slots[layout.place(Place::To, robot) + axis]
-                    .minus(state.slots[layout.place(Place::From, robot) + axis])
-            })
-        };
-        if let Some(robot) = state.mode.robots.iter().position(|body| body.phase == SETTING_OFF) {
-            let way = way(&state, robot);
-            let all = [0, 1].into_iter().flat_map(|axis| {
-                [Signs::POSITIVE, Signs::NEGATIVE].map(|direction| (axis, direction))
-            });
-            let sure = all.clone().find(|(axis, direction)| {
-                state.conditions.implies(way[*axis], *direction, Effort::Quick)
-            });
-            for (axis, direction) in all.filter(|own| sure.is_none_or(|sure| sure == *own)) {
-                let choices = [(way[0], Signs::ZERO)]
-                    .into_iter()
-                    .take(axis)
-                    .chain([(way[axis], direction)])
-                    .filter(|_| sure.is_none());
-                state.mode.robots[robot].phase = Phase::Moving { axis, direction };
-                for conditions in state.conditions.assume_all(choices, Effort::Full) {
-                    self.finish(state.with(conditions), actors.clone(), found);
-                }
+            for next in self.past_barriers(state, next)? {
+                self.set_off(next, &actors, found)?;
             }
-            return;
         }
-        for robot in 0..layout.0 {
-            let Phase::Moving { axis, direction } = state.mode.robots[robot].phase else {
-                continue;
-            };
-            let [from, to, at] =
-                [Place::From, Place::To, Place::At].map(|place| layout.place(place, robot));
-            let (way, onward) = (way(&state, robot), Term::variable(layout.onward(robot)));
-            // Outside rounds, a robot that has arrived is in the state after its `end`.
-            let before_end = if self.problem.timing().has_rounds {
-                direction.or(Signs::ZERO)
-            } else {
-                direction
-            };
-            bounds.push((onward.minus(state.slots[at + axis]), direction.or(Signs::ZERO)));
-            bounds.push((state.slots[to + axis].minus(onward), before_end));
-            let share = onward.minus(state.slots[from + axis]).over(way[axis]);
-            state.slots[at + axis] = onward;
-            state.slots[at + 1 - axis] =
-                state.slots[from + 1 - axis].plus(way[1 - axis].times(share));
-        }
-        let origin = state.place(Place::From, layout.0 - 1);
-        for slot in layout.places().step_by(2).filter(|_| self.problem.translates) {
-            state.set_point(slot, &state.point(slot).minus(&origin));
-        }
-        for conditions in state.conditions.assume_all(bounds, Effort::Full) {
-            found.add(state.with(conditions), actors.clone());
-        }
+        Ok(())
     }
 }

@@ -75,7 +75,8 @@ impl Subsumer {
             path.windows(2).filter(|step| step[0].mode == new.mode && step[1].mode == path[0].mode);
         let alike: Vec<&State> =
             alike.map(|step| step[0]).filter(|old| headings(old) == headings(new)).collect();
-        let may_loop = alike.len() + 1 >= self.patience || origin.generalised > 0;
+        let may_loop =
+            search.system.is_careful || alike.len() + 1 >= self.patience || origin.generalised > 0;
         // Just after an arrival, the next look still gives its exact conditions.
         let has_arrived = path[0]
             .mode
@@ -93,6 +94,9 @@ impl Subsumer {
             .into_iter()
             .flatten()
             .filter(|_| skips_contained || may_loop);
+        // A special case may end a loop that its general case does not.
+        let candidates = candidates
+            .filter(|id| !search.system.is_careful || state(search, **id).0.slots == new.slots);
         for &id in candidates.take_while(|_| !crate::stop::is_due()) {
             let old = state(search, id);
             if contains(&old.0, new, sample.as_deref()) {

@@ -28,9 +28,16 @@ pub(super) enum Trouble {
     Intricate(Option<usize>),
 }
 
+#[derive(Clone, Default, PartialEq)]
+pub(super) struct Actors {
+    pub all: Vec<usize>,
+    /// Those whose move is cut short.
+    pub stopped: Vec<usize>,
+}
+
 /// A step before its target is normalized, so that it relates the two states' slots.
 pub(super) struct Transition {
-    pub actors: Vec<usize>,
+    pub actors: Actors,
     /// The slots afterwards, in the variables of the state before.
     pub after: Vec<Term>,
     pub conditions: Conditions,
@@ -55,6 +62,8 @@ pub(super) struct Expanded {
 pub(super) struct Prover<'a> {
     pub problem: &'a Problem<'a>,
     pub stage: usize,
+    /// Whether to spend more on keeping loops and goals exact.
+    pub is_careful: bool,
     pub obligations: Vec<Obligation>,
     /// For each state expanded so far. Asked again, the solver might split a state otherwise.
     pub expanded: RefCell<Vec<Expanded>>,
@@ -79,7 +88,7 @@ impl System for Prover<'_> {
                 }
             };
             found = Expanded::default();
-            parts.into_iter().for_each(|part| found.add(part, Vec::new()));
+            parts.into_iter().for_each(|part| found.add(part, Actors::default()));
         }
         for next in std::mem::take(&mut found.successors) {
             expansion.push(&[(0, Stored(Rc::new(next)))])?;
@@ -90,7 +99,7 @@ impl System for Prover<'_> {
 }
 
 impl Expanded {
-    pub fn add(&mut self, next: State, actors: Vec<usize>) {
+    pub fn add(&mut self, next: State, actors: Actors) {
         let transition = Rc::new(Transition {
             actors,
             after: next.slots.clone(),
@@ -127,7 +136,7 @@ impl Expanded {
 
 impl Prover<'_> {
     fn explore(&self, state: &State, found: &mut Expanded) -> Result<(), Obstacle> {
-        let instant = Instant::new(self.problem.model, state);
+        let instant = Instant::new(self.problem, state);
         let (mut whole, mut parts) = (state.conditions.clone(), vec![(state.clone(), 0)]);
         for index in 0..self.obligations.len() {
             if self.obligations[index].claim.kind.is_about_the_future() {
@@ -144,7 +153,7 @@ impl Prover<'_> {
                 if part.mode.owed & !state.mode.owed != 0
                     && part.mode.robots.iter().any(Body::is_moving)
                 {
-                    self.finish(part.clone(), Vec::new(), found);
+                    self.set_off(part.clone(), &Actors::default(), found)?;
                 }
                 self.steps(&instant, part, missed, found)?;
             }

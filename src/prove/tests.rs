@@ -12,8 +12,9 @@ use super::state::{Place, State, Stored};
 use super::subsume::Subsumer;
 use super::system::Prover;
 use super::{Findings, Problem, Scope};
+use crate::check::check;
 use crate::exact::{Frame, Point, Rat, Signs};
-use crate::explore::{Property, Verdict, check};
+use crate::explore::{Property, Verdict};
 use crate::lang::{ClaimKind, Model};
 use crate::real::{self, Backing, Effort, Term};
 use crate::search::{Search, StateId, Store, Visitor};
@@ -38,7 +39,7 @@ fn prove(model: &Model, options: &Options, n: usize) -> Vec<Property> {
     options.limits.max_states = 250;
     let (problem, watch, mut total) =
         (problem(model, &options, n), Watch::new(&options.limits), Findings::default());
-    for (root, number) in problem.roots().unwrap().iter().zip(0..) {
+    for (root, number) in problem.roots().unwrap().chunks(1).zip(0..) {
         total.add(problem.prove_part(root, number, &watch, &|| false));
     }
     let verdict = |goal: &crate::explore::Goal| match total.violation(goal.name(), model, u64::MAX)
@@ -222,6 +223,7 @@ fn each_concrete_execution_is_an_instance_of_a_symbolic_path() {
         let prover = Prover {
             problem: &problem,
             stage: 0,
+            is_careful: false,
             obligations: problem.obligations(n),
             expanded: RefCell::default(),
         };
@@ -250,7 +252,11 @@ fn each_concrete_execution_is_an_instance_of_a_symbolic_path() {
                 near.extend(near.clone().into_iter().flat_map(|id| search.graph.targets(id)));
                 if near.iter().any(|id| *id as usize >= search.graph.len()) {
                     break;
-                } else if machine.is_an_instant() {
+                } else if machine.is_an_instant()
+                    && (scheduler == Scheduler::Async
+                        || machine.bodies.iter().all(|body| body.next_light.is_none())
+                        || !scheduler.timing().has_rounds)
+                {
                     near.retain(|id| {
                         is_instance(&machine, &search.store.parts.values[*id as usize].0)
                             || scheduler != Scheduler::Async

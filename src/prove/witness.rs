@@ -1,16 +1,19 @@
-//! Turns an alarm into a rational start, frames and pattern, from which `check` does the rest.
+//! Turns an alarm into a rational start, frames and pattern, and an execution from there.
 //!
 //! A point of the alarm is followed back, step by step, to a point of the root.
 
+use super::enact::{Cue, enact};
 use super::problem::{Problem, Scope};
-use super::state::{Layout, Place, State};
+use super::state::{Body, Layout, Phase, Place, State};
 use super::system::Transition;
 use crate::exact::{Frame, Interval, Point, Rat, Signs};
-use crate::explore::{Property, check_if_assumed};
+use crate::explore::{Property, explore};
 use crate::files::Listed;
 use crate::lang::Light;
 use crate::real::{Conditions, Effort, Term};
-use crate::world::{Options, Pattern, Start, StartingLights, Watch, holds_at_start};
+use crate::world::{
+    Options, Pattern, Start, StartingLights, Watch, holds_at_start, is_legal_frame,
+};
 
 /// The search that confirms an alarm is given up at this many states.
 const MAX_STATES: usize = 30_000;
@@ -18,14 +21,27 @@ const MAX_STATES: usize = 30_000;
 /// A value for each slot that has one.
 type Values = Vec<Option<Rat>>;
 
-/// A start with everything that the adversary chooses before it.
+/// A start with everything that the adversary chooses before it, and one execution from it.
 #[derive(Clone, PartialEq)]
 pub(super) struct Instance {
     at: Vec<Point>,
     lights: Vec<Light>,
-    axes: Vec<Point>,
-    mirrors: Vec<Vec<bool>>,
+    /// For each robot, those that it may have.
+    frames: Vec<Vec<Frame>>,
     pattern: Option<Vec<Point>>,
+    delta: Option<Rat>,
+    script: Vec<Cue>,
+}
+
+/// The fraction of its move that each mover has made.
+fn progress(state: &State, values: &Values) -> Vec<Option<Rat>> {
+    let own = |(robot, body): (usize, &Body)| {
+        let Phase::Moving { axis, .. } = body.phase else { return None };
+        let [from, to, at] = [Place::From, Place::To, Place::At]
+            .map(|place| values[state.layout().place(place, robot) + axis].clone());
+        (at? - from.clone()?).checked_div(&(to? - from?))
+    };
+    state.mode.robots.iter().enumerate().map(own).collect()
 }
 
 fn values(state: &State, conditions: Conditions) -> Option<Values> {
@@ -83,6 +99,7 @@ fn with_rational_units(state: &State, mut conditions: Conditions) -> Option<Cond
 impl Instance {
     /// `path` has each state from the parent of `last` back to the root, with its step.
     pub fn leading_to<'a>(
+        problem: &Problem<'_>,
         last: &'a State,
         conditions: Conditions,
         path: impl Iterator<Item = (&'a State, &'a Transition)>,
@@ -90,6 +107,7 @@ impl Instance {
         let (mut root, mut known) = (last, values(last, with_rational_units(last, conditions)?)?);
         let layout = last.layout();
         let chosen = known[..layout.places().start].to_vec();
+        let mut script = vec![Cue { progress: progress(last, &known), ..Cue::default() }];
         for (state, step) in path {
             let mut conditions = step.conditions.clone();
             // Behind a generalised state the point may have no exact source, and a near one must do.
@@ -100,7 +118,16 @@ impl Instance {
                     with_equation(conditions, term.minus(Term::constant(value)));
                 conditions = next;
             }
-            (root, known) = (state, values(state, conditions)?);
+            known = values(state, conditions)?;
+            script.insert(
+                0,
+                Cue {
+                    progress: progress(state, &known),
+                    actors: step.actors.clone(),
+                    after: root.mode.robots.clone(),
+                },
+            );
+            root = state;
         }
         let point = |slot: usize| {
             let value = |slot: usize| known[slot].clone().or_else(|| chosen.get(slot)?.clone());
@@ -109,49 +136,77 @@ impl Instance {
         let each = |slot: &dyn Fn(Layout, usize) -> usize| {
             (0..layout.0).map(|index| point(slot(layout, index))).collect::<Option<Vec<_>>>()
         };
+        let frames = |(body, x): (&Body, Point)| {
+            let frame = |index: usize| {
+                problem
+                    .frames
+                    .as_ref()
+                    .map_or_else(|| Frame::new(x.clone(), index == 1), |table| table[index].clone())
+            };
+            body.frames.iter().map(frame).collect()
+        };
         Some(Instance {
             at: each(&|layout, robot| layout.place(Place::From, robot))?,
             lights: root.mode.robots.iter().map(|body| body.light).collect(),
-            axes: each(&Layout::frame)?,
-            mirrors: last
-                .mode
-                .robots
-                .iter()
-                .map(|body| body.frames.iter().map(|frame| frame == 1).collect())
-                .collect(),
+            frames: last.mode.robots.iter().zip(each(&Layout::frame)?).map(frames).collect(),
+            delta: problem.options.delta.as_ref().and(known[Layout::DELTA].clone()),
+            script,
             pattern: each(&Layout::pattern),
         })
     }
 
+    /// The same with each X axis changed.
+    fn with_axes(&self, axis: impl Fn(&Point) -> Point) -> Instance {
+        let own = |frames: &Vec<Frame>| {
+            frames.iter().map(|frame| Frame::new(axis(&frame.x), frame.is_mirrored())).collect()
+        };
+        Instance { frames: self.frames.iter().map(own).collect(), ..self.clone() }
+    }
+
     /// The same with the least coordinates 0, and enlarged until they are whole.
-    fn plainer(&self) -> Instance {
+    fn plainer(&self, problem: &Problem<'_>) -> Instance {
         let corner = Point {
             x: self.at.iter().map(|p| &p.x).min().cloned().unwrap_or_default(),
             y: self.at.iter().map(|p| &p.y).min().cloned().unwrap_or_default(),
         };
         let at: Vec<Point> = self.at.iter().map(|point| point.minus(&corner)).collect();
-        let numbers = at.iter().chain(&self.axes).flat_map(|point| [&point.x, &point.y]);
+        let numbers = at
+            .iter()
+            .chain(self.frames.iter().flatten().map(|frame| &frame.x))
+            .flat_map(|point| [&point.x, &point.y]);
         let scale =
             numbers.fold(Rat::ONE, |scale, number| number.times(&scale).denominator() * scale);
-        let scaled = |points: &[Point]| points.iter().map(|point| point.scaled(&scale)).collect();
-        Instance { at: scaled(&at), axes: scaled(&self.axes), ..self.clone() }
+        let delta = self.delta.as_ref().map(|delta| {
+            if problem.options.any_delta { delta.times(&scale) } else { delta.clone() }
+        });
+        Instance {
+            at: at.iter().map(|point| point.scaled(&scale)).collect(),
+            delta,
+            ..self.with_axes(|x| x.scaled(&scale))
+        }
     }
 
     /// Simpler instances first. Behind a cut, the lights are also put back to those of a start.
     pub fn variants(&self, problem: &Problem<'_>, is_behind_cut: bool) -> Vec<Instance> {
-        let plain_frames = |instance: &Instance| Instance {
-            axes: vec![Point::new(1, 0); self.at.len()],
-            ..instance.clone()
+        let mut all = match &problem.scope {
+            // The search may have moved a given placement to the origin.
+            Scope::One(start) => vec![Instance { at: start.positions(), ..self.clone() }],
+            Scope::Every(..) => vec![self.plainer(problem), self.clone()],
         };
-        let mut all = vec![plain_frames(self), self.clone()];
-        if let Scope::Every(..) = problem.scope {
-            all.splice(0..0, [plain_frames(&self.plainer()), self.plainer()]);
+        if problem.frames.is_none() {
+            all = all
+                .into_iter()
+                .flat_map(|own| [own.with_axes(|_| Point::new(1, 0)), own])
+                .collect();
         }
         if is_behind_cut {
-            let relit = |instance: &Instance| Instance {
+            let both = |frames: &Vec<Frame>| {
+                [false, true].map(|mirrored| Frame::new(frames[0].x.clone(), mirrored)).into()
+            };
+            let relit = |own: &Instance| Instance {
                 lights: vec![Light(0); self.at.len()],
-                mirrors: vec![vec![false, true]; self.at.len()],
-                ..instance.clone()
+                frames: own.frames.iter().map(both).collect(),
+                ..own.clone()
             };
             all.extend(all.iter().map(relit).collect::<Vec<_>>());
         }
@@ -161,24 +216,23 @@ impl Instance {
             .collect()
     }
 
-    /// What `check` confirms of this claim, or of `rule_defined`, if the instance is in the scope.
-    pub fn confirm(&self, problem: &Problem<'_>, name: &str, watch: &Watch) -> Option<Property> {
+    /// Whether both have the same start and choices, whatever their executions.
+    pub fn starts_like(&self, other: &Instance) -> bool {
+        *self == Instance { script: self.script.clone(), ..other.clone() }
+    }
+
+    /// The start and the options for a `check` of this claim, if the instance is in the scope.
+    fn setting(&self, problem: &Problem<'_>, name: &str) -> Option<(Start, Options)> {
         let Problem { model, options, .. } = problem;
         let pattern = problem
             .pattern
             .clone()
             .or(self.pattern.clone().map(Pattern::Points))
             .unwrap_or_default();
+        let points = pattern.points(self.at.len()).ok()?;
         let is_in_scope = match (&problem.from, &problem.scope, options.lights) {
             (Some(from), ..) => {
-                holds_at_start(
-                    model,
-                    &pattern.points(self.at.len()).ok()?,
-                    &self.at,
-                    &self.lights,
-                    from,
-                    0,
-                ) == Ok(true)
+                holds_at_start(model, &points, &self.at, &self.lights, from, 0) == Ok(true)
             }
             (_, Scope::One(_), _) | (_, _, StartingLights::Any) => true,
             (_, _, StartingLights::Same) => {
@@ -186,48 +240,45 @@ impl Instance {
             }
             (_, _, StartingLights::First) => self.lights.iter().all(|light| *light == Light(0)),
         };
-        let frames = |(x, mirrors): (&Point, &Vec<bool>)| {
-            let all = mirrors.iter().map(|mirrored| Frame::new(x.clone(), *mirrored));
-            Some(
-                all.filter(|frame| crate::world::is_legal_frame(model.agreement, frame))
-                    .collect::<Vec<_>>(),
-            )
-            .filter(|own| !own.is_empty())
-        };
-        let frames = Some(
-            self.axes
+        let legal = |frames: &Vec<Frame>| {
+            let own: Vec<Frame> = frames
                 .iter()
-                .zip(&self.mirrors)
-                .map(frames)
-                .collect::<Option<_>>()
-                .filter(|_| is_in_scope)?,
-        );
-        let mut options = Options {
+                .filter(|frame| is_legal_frame(model.agreement, frame))
+                .cloned()
+                .collect();
+            (!own.is_empty()).then_some(own)
+        };
+        let options = Options {
             properties: vec![name.to_owned()],
-            frames,
+            frames: Some(self.frames.iter().map(legal).collect::<Option<_>>()?),
+            delta: self.delta.clone(),
             keep_going: false,
             parallel: false,
             ..(*options).clone()
         };
-        (options.limits.max_states, options.limits.max_time) = (MAX_STATES, watch.time_left());
-
         let robot = |(at, light): (&Point, &Light)| Listed {
             at: at.clone(),
             light: Some(model.light_name(*light).to_owned()),
         };
-        // The search may have moved a given placement to the origin.
-        let at = if let Scope::One(start) = &problem.scope {
-            start.positions()
-        } else {
-            self.at.clone()
-        };
-        let start =
-            Start::listed(at.iter().zip(&self.lights).map(robot).collect()).with_pattern(pattern);
-        check_if_assumed(model, &start, &options)
-            .ok()?
-            .ok()?
-            .properties
-            .into_iter()
-            .find(Property::is_confirmed)
+        let start = Start::listed(self.at.iter().zip(&self.lights).map(robot).collect())
+            .with_pattern(pattern);
+        let is_admitted =
+            start.validate(model).is_ok() && start.admitted(model, &points, &options).ok()?.is_ok();
+        (is_in_scope && is_admitted).then_some((start, options))
+    }
+
+    /// What its own execution confirms of this claim.
+    pub fn enact(&self, problem: &Problem<'_>, name: &str) -> Option<Property> {
+        let (start, options) = self.setting(problem, name)?;
+        enact(problem.model, &start, &options, &self.script)
+    }
+
+    /// What some other execution confirms of this claim, or of `rule_defined`. That finds loops, and
+    /// the way round those that were generalised.
+    pub fn search(&self, problem: &Problem<'_>, name: &str, watch: &Watch) -> Option<Property> {
+        let (start, mut options) = self.setting(problem, name)?;
+        (options.limits.max_states, options.limits.max_time) = (MAX_STATES, watch.time_left());
+        let report = explore(problem.model, &start, &options, |_, _| Ok(())).ok()?.ok()?;
+        report.properties.into_iter().find(Property::is_confirmed)
     }
 }

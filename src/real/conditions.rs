@@ -3,10 +3,11 @@
 
 use std::rc::Rc;
 
-use super::factor::completed_squares;
-pub(crate) use super::solver::Literal;
-use super::solver::{self, Answer, Effort};
+use super::Effort;
+pub(crate) use super::oracle::Literal;
+use super::oracle::{self, Answer};
 use super::term::{Atom, MAX_VARIABLES, Product, Term, Variables, members};
+use crate::exact::solver::completed_squares;
 use crate::exact::{Rat, Signs};
 
 #[derive(Clone)]
@@ -118,7 +119,7 @@ impl Conditions {
         let mut point = vec![Rat::ZERO; MAX_VARIABLES];
         members(found.variables())
             .for_each(|variable| point[variable] = found.point[variable].clone());
-        Some(Conditions { point: Rc::new(solver::simplify(&found.literals, point)), ..found })
+        Some(Conditions { point: Rc::new(oracle::simplify(&found.literals, point)), ..found })
     }
 
     /// Cases that together contain every point at which `term` has one of `signs`. The denominator
@@ -304,7 +305,7 @@ impl Conditions {
         self.has_point = true;
         while broken != 0 {
             let (group, variables) = self.connected_to(broken & broken.wrapping_neg());
-            match solver::solve(group, &self.point, effort) {
+            match oracle::solve(group, &self.point, effort) {
                 Answer::Impossible => return None,
                 Answer::Unsure(_) => self.has_point = false,
                 Answer::Point(values) => {

@@ -1,8 +1,8 @@
 //! Puts cases that came out alike back together, so that a comparison which did not matter does
 //! not multiply the states.
 
+use super::Effort;
 use super::number::Case;
-use super::solver::Effort;
 use super::term::Term;
 use crate::exact::Signs;
 

@@ -1,39 +1,34 @@
-//! Numbers that depend on real variables, and the solver for conditions on them.
+//! Numbers that depend on real variables, and conditions on those.
 //!
 //! A [`Term`] is a rational function, kept as a product of factors. [`Conditions`] give signs to
 //! such factors, and [`cover`] runs code on [`Real`]s once for each way its comparisons can come
-//! out. Conditions are dropped as impossible only on evidence that `evidence` has confirmed;
+//! out. Conditions are dropped as impossible only on evidence that has been checked;
 //! keeping impossible ones is always sound.
 //!
 //! Terms are numbers in a table of the thread's own, which [`reset`] empties.
 
 mod conditions;
-mod decide;
-mod evidence;
-mod factor;
 mod join;
 mod number;
+mod oracle;
 mod plane;
-mod points;
 mod project;
-mod refute;
-mod simplex;
 mod smtlib;
-mod solver;
 mod term;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use crate::exact::solver::Effort;
 pub(crate) use conditions::Conditions;
 pub(crate) use join::join;
 pub(crate) use number::{Case, Real, assume, cover};
+pub(crate) use oracle::{Backing, Work, take_work};
 pub(crate) use plane::{RealFrame, surely_similar};
 pub(crate) use smtlib::Program;
-pub(crate) use solver::{Backing, Effort, Work, take_work};
 pub(crate) use term::{MAX_VARIABLES, Term, Variables, members};
 
 /// Forgets every term and answer of this thread, so that what follows depends on nothing before.
 pub(crate) fn reset(backing: Backing) {
     term::reset();
-    solver::reset(backing);
+    oracle::reset(backing);
 }

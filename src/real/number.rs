@@ -3,8 +3,8 @@
 use std::cell::RefCell;
 use std::cmp::Ordering;
 
+use super::Effort;
 use super::conditions::Conditions;
-use super::solver::Effort;
 use super::term::{Atom, Term};
 use crate::exact::{Arithmetic, Number, Point, Rat, Signs, by_value_operators};
 use crate::stop;

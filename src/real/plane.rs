@@ -2,7 +2,7 @@
 
 use super::number::{Real, assume};
 use super::term::Term;
-use crate::exact::{Arithmetic, Point};
+use crate::exact::{Arithmetic, Frame, Point};
 
 /// A frame as its X vector, which is not zero. Unit and rotation then need no root.
 #[derive(Clone)]
@@ -11,6 +11,16 @@ pub(crate) struct RealFrame {
     pub mirrored: bool,
     /// A variable for its length, on which there is no condition until it is read.
     pub length: Real,
+}
+
+impl From<&Frame> for RealFrame {
+    fn from(frame: &Frame) -> RealFrame {
+        RealFrame {
+            x: frame.x.lift(),
+            mirrored: frame.is_mirrored(),
+            length: frame.unit().map_or(Real(Term::LOST), Real::from),
+        }
+    }
 }
 
 impl RealFrame {

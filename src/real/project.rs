@@ -3,8 +3,8 @@
 
 use std::rc::Rc;
 
+use super::Effort;
 use super::conditions::{Conditions, Literal};
-use super::solver::Effort;
 use super::term::{Term, Variables};
 use crate::exact::{Rat, Signs};
 

@@ -6,8 +6,8 @@ use std::time::{Duration, Instant};
 
 use clap::ValueEnum;
 
-use super::evidence::Condition;
 use crate::error::Error;
+use crate::exact::solver::Condition;
 use crate::exact::{Poly, Rat, Signs};
 use crate::files::MARK;
 

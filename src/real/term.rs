@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
-use super::factor::factors;
+use crate::exact::solver::factors;
 use crate::exact::{Monomial, Poly, Rat};
 use crate::hash::{FastMap, Interner};
 

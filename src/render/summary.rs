@@ -63,9 +63,13 @@ pub(crate) fn summary(model: &Model, start: &Start, options: &Options, report: &
     if scope.lightings > 1 {
         text += &format!(", from {} ways to light the start", scope.lightings);
     }
+    if scope.symbolic_states > 0 {
+        text += &format!("; then {} symbolic", scope.symbolic_states);
+    }
     if let Some(most) = scope.most_moves {
         let names: Vec<&str> = scope.lights.iter().map(|(_, name)| &name[..]).collect();
-        text += &format!("\nMoves    {most} in the longest execution");
+        let tried = if scope.was_sampled { " that was sampled" } else { "" };
+        text += &format!("\nMoves    {most} in the longest execution{tried}");
         text +=
             &format!("\nColours  {} of {}: {}", names.len(), model.lights.len(), names.join(", "));
     }

@@ -114,7 +114,7 @@ fn flags(options: &Options) -> BTreeMap<String, String> {
         ("--units", list(options.units.iter().map(ToString::to_string).collect())),
         ("--lights", Some(name(&options.lights))),
         ("--movement", options.delta.as_ref().map(|_| "non-rigid".to_owned())),
-        ("--delta", options.delta.as_ref().map(ToString::to_string)),
+        ("--delta", options.delta.as_ref().filter(|_| !options.any_delta).map(ToString::to_string)),
         ("--property", set(options.properties.clone())),
         ("--ignore-assumptions", options.ignore_assumptions.then(String::new)),
         ("--keep-going", options.keep_going.then(String::new)),

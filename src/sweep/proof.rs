@@ -67,13 +67,14 @@ impl Proving<'_> {
         let known = progress.tally.proofs.values().filter_map(Findings::first_violation).min();
         let first_violation = AtomicU64::new(known.unwrap_or(u64::MAX));
         let work = |job: &mut Job<'_>| {
+            let _guard = job.watch().enter();
             let (root, number) = (&self.roots[job.index as usize], job.index);
             let is_moot =
                 || !self.problem.options.keep_going && first_violation.load(Relaxed) < number;
             let mut findings = if is_moot() {
                 Findings::default()
             } else {
-                self.problem.prove_part(root, number, job.watch(), &is_moot)
+                self.problem.prove_part(std::slice::from_ref(root), number, job.watch(), &is_moot)
             };
             first_violation.fetch_min(findings.first_violation().unwrap_or(u64::MAX), Relaxed);
             job.note(job.watch().reached());
@@ -93,7 +94,9 @@ impl Proving<'_> {
         let Some(folder) = self.smtlib else { return Ok(()) };
         questions.drain(..).try_for_each(|question| {
             let path = folder.join(format!("{}.smt2", digest(&question)));
-            if path.exists() { Ok(()) } else { write_file(&path, &question) }
+            let written = if path.exists() { Ok(()) } else { write_file(&path, &question) };
+            // Another thread or shard may have got there first.
+            written.or_else(|error| if path.is_file() { Ok(()) } else { Err(error) })
         })
     }
 }

@@ -4,6 +4,7 @@ use serde_json::{Value, json};
 
 use super::proof::Proof;
 use super::{Shard, Summary};
+use crate::explore::FIRST_VIOLATION;
 use crate::explore::{Goal, Property, Verdict};
 use crate::lang::{Agreement, RULE_DEFINED};
 use crate::prove::Findings;
@@ -55,9 +56,7 @@ impl<'a> ProofReport<'a> {
         if let Some(violation) = self.total.violation(name, model, stop.unwrap_or(u64::MAX)) {
             return violation;
         } else if stop.is_some() {
-            return unknown(
-                "the search stopped at the first violation; --keep-going settles the rest",
-            );
+            return unknown(FIRST_VIOLATION);
         } else if let Some((why, left)) = stopped {
             return unknown(&format!(
                 "{why}, with {left} of {} to go",
@@ -131,9 +130,11 @@ impl<'a> ProofReport<'a> {
         let (Summary { plan, model, .. }, Findings { states, work, .. }) =
             (self.summary, &self.total);
         let [starts, frames, pattern] = self.scope();
-        let moves = plan.options.get("--delta").map_or("rigid moves".to_owned(), |delta| {
-            format!("non-rigid moves with delta {delta}")
-        });
+        let moves = match (plan.options.get("--movement"), plan.options.get("--delta")) {
+            (None, _) => "rigid moves".to_owned(),
+            (_, None) => "non-rigid moves with every positive delta".to_owned(),
+            (_, Some(delta)) => format!("non-rigid moves with delta {delta}"),
+        };
         let scheduler = plan.options.get("--scheduler").map_or("", String::as_str);
         let mut text =
             format!("{}: {} robots, {scheduler}, {moves}\n", model.name(), model.sight.name());

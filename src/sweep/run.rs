@@ -11,8 +11,9 @@ use serde::{Deserialize, Serialize};
 
 use super::family::Placement;
 use super::{Family, Shard};
+use crate::check::check_if_assumed;
 use crate::error::Error;
-use crate::explore::{Report, Verdict, check_if_assumed};
+use crate::explore::{Report, Verdict};
 use crate::lang::Model;
 use crate::stop::interrupt;
 use crate::world::{Limit, Limits, Memo, Options, Start, Watch};

@@ -187,7 +187,7 @@ fn a_cause_that_was_stored_as_text_gets_its_type() {
     let (model, mut options) = (model.unwrap(), Options { keep_going: true, ..Options::default() });
     options.limits.max_states = 200;
     for start in ["0,0", "0,0 1,0", "0,0 1,0 2,0"] {
-        let report = crate::explore::check(&model, &start.parse().unwrap(), &options).unwrap();
+        let report = crate::check(&model, &start.parse().unwrap(), &options).unwrap();
         for cause in report.properties().iter().filter_map(|property| property.cause.as_ref()) {
             assert_eq!(crate::explore::Cause::migrated(&cause.to_string()), *cause);
         }

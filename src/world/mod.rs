@@ -53,7 +53,7 @@ pub(crate) struct World {
     pub at: Vec<Point>,
     pub lightings: Vec<Vec<Light>>,
     pub frames: Vec<Frame>,
-    classes: Vec<FrameClass>,
+    pub classes: Vec<FrameClass>,
     pub watch: Arc<Watch>,
     pub precision: Precision,
 }

@@ -80,6 +80,8 @@ pub struct Options {
     pub(crate) memo: Option<Arc<Memo>>,
     /// For each robot the frames that it may have, in place of those that `units` gives.
     pub(crate) frames: Option<Vec<Vec<Frame>>>,
+    /// Whether a proof is for every positive `delta`, and not just the one given.
+    pub(crate) any_delta: bool,
     /// Shrink each counterexample.
     pub(crate) shrink: bool,
 }
@@ -108,6 +110,7 @@ impl Default for Options {
             parallel: true,
             memo: None,
             frames: None,
+            any_delta: false,
             shrink: true,
         }
     }

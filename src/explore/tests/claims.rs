@@ -1,7 +1,8 @@
 //! Small models whose verdicts can be worked out by hand.
 
+use crate::check::check;
 use crate::exact::{Point, Rat};
-use crate::explore::{Property, Verdict, check};
+use crate::explore::{Property, Verdict};
 use crate::lang::Model;
 use crate::trace::{Action, Kind};
 use crate::world::{Options, Scheduler};

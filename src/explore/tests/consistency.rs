@@ -2,8 +2,9 @@
 
 use clap::ValueEnum;
 
+use crate::check::check;
 use crate::exact::{Point, Rat};
-use crate::explore::{Property, Report, Verdict, check};
+use crate::explore::{Property, Report, Verdict};
 use crate::lang::Model;
 use crate::simulate::{Plan, simulate};
 use crate::sweep::Twins;

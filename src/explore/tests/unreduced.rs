@@ -10,8 +10,9 @@ use std::hash::{Hash, Hasher};
 
 use stateright::{Checker, Model as _, Property};
 
+use crate::check::check;
 use crate::exact::Rat;
-use crate::explore::{Report, Verdict, check};
+use crate::explore::{Report, Verdict};
 use crate::lang::{Claim, ClaimKind};
 use crate::testing::{Case, cases};
 use crate::trace::{Action, Event, Kind, Machine, Placed, Record, tell};

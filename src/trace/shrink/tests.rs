@@ -1,6 +1,6 @@
 use super::shrink;
+use crate::check::check;
 use crate::exact::{Point, Rat};
-use crate::explore::check;
 use crate::lang::Model;
 use crate::simulate::{Plan, simulate};
 use crate::trace::{Action, Kind, Record, confirm};

@@ -5,10 +5,10 @@
 use crate::exact::{Poly, Rat, Signs};
 
 /// A polynomial, and the signs that it may have.
-pub(super) type Condition = (Poly, Signs);
+pub(crate) type Condition = (Poly, Signs);
 
 #[derive(Clone, Debug)]
-pub(super) enum Evidence {
+pub(crate) enum Evidence {
     /// Products that add up to 0, although none can be negative and one must be positive.
     Sum(Vec<Summand>),
     /// Evidence for when a polynomial has one of these signs, and for when it has another.
@@ -17,7 +17,7 @@ pub(super) enum Evidence {
 
 /// `weight * base²` times some polynomials on which there are conditions.
 #[derive(Clone, Debug)]
-pub(super) struct Summand {
+pub(crate) struct Summand {
     pub weight: Poly,
     pub base: Poly,
     pub factors: Vec<Poly>,

@@ -1,25 +1,16 @@
-//! Decides whether conditions can be met, remembers the answers, and has the evidence checked.
+//! Puts questions to the solver, has its evidence checked, and remembers the answers.
 
 use std::cell::RefCell;
 
 use serde::{Deserialize, Serialize};
 
-use super::decide::decide;
-use super::evidence::Condition;
-use super::points::PointSearch;
 use super::smtlib::{Program, question};
 use super::term::Atom;
+use crate::exact::solver::{Condition, Effort, PointSearch, decide};
 use crate::exact::{Rat, Signs};
 use crate::hash::FastMap;
 
 pub(crate) type Literal = (Atom, Signs);
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Effort {
-    /// For a question whose answer only saves work.
-    Quick,
-    Full,
-}
 
 /// What stands behind the embedded solver.
 #[derive(Clone, Copy, Default)]

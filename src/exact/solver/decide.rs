@@ -8,14 +8,20 @@ use super::evidence::{Condition, Evidence, Summand, known_signs, narrowed};
 use super::factor::factors;
 use super::points::PointSearch;
 use super::refute::{Reach, refute, relaxed};
-use super::solver::Effort;
 use crate::exact::{Poly, Rat, Signs};
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Effort {
+    /// For a question whose answer only saves work.
+    Quick,
+    Full,
+}
 
 /// Whether a point was found; or evidence that there is none.
 type Outcome = Result<bool, Evidence>;
 
 /// `point` starts as a guess. The cheap ways to either answer come first.
-pub(super) fn decide(conditions: &[Condition], point: &mut [Rat], effort: Effort) -> Outcome {
+pub(crate) fn decide(conditions: &[Condition], point: &mut [Rat], effort: Effort) -> Outcome {
     let mut search = Decider { point, steps_left: if effort == Effort::Quick { 60 } else { 1500 } };
     if search.solve(conditions)? {
         return Ok(true);

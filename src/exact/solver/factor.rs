@@ -4,13 +4,13 @@
 use crate::exact::{Monomial, Poly, Rat};
 
 /// The number that makes the coefficients coprime integers, the leading one positive.
-pub(super) fn normalizer(poly: &Poly) -> Rat {
+pub(crate) fn normalizer(poly: &Poly) -> Rat {
     let monic = poly.leading().and_then(|lead| Rat::ONE.checked_div(lead)).unwrap_or(Rat::ONE);
     poly.terms().iter().fold(monic, |scale, (_, value)| value.times(&scale).denominator() * scale)
 }
 
 /// Factors of degree 1 or more, whose product is `poly` up to a constant.
-pub(super) fn factors(poly: Poly) -> Vec<Poly> {
+pub(crate) fn factors(poly: Poly) -> Vec<Poly> {
     let (mut pending, mut found) = (vec![poly], Vec::new());
     while let Some(poly) = pending.pop() {
         match split(&poly) {
@@ -70,7 +70,7 @@ fn square_root(poly: &Poly) -> Option<Poly> {
 }
 
 /// The linear polynomials whose squares appear when the squares of a quadratic are completed.
-pub(super) fn completed_squares(quadratic: &Poly) -> Vec<Poly> {
+pub(crate) fn completed_squares(quadratic: &Poly) -> Vec<Poly> {
     let (mut rest, mut bases) = (quadratic.clone(), Vec::new());
     for variable in quadratic.variables().into_iter().filter(|_| quadratic.degree() == 2) {
         let complete = |rest: &Poly| {

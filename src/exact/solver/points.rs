@@ -10,7 +10,7 @@ use super::evidence::Condition;
 use super::refute::relaxed;
 use crate::exact::{Interval, Monomial, Poly, Rat, Signs};
 
-pub(super) struct PointSearch<'a> {
+pub(crate) struct PointSearch<'a> {
     conditions: &'a [Condition],
     pub variables: Vec<usize>,
     pub point: &'a mut [Rat],

@@ -1,0 +1,18 @@
+//! Decides whether sign conditions on polynomials can be met by real numbers.
+//!
+//! The answer is a rational point, or evidence that `evidence` checks without trusting the rest,
+//! or neither.
+
+mod decide;
+mod evidence;
+mod factor;
+mod points;
+mod refute;
+mod simplex;
+#[cfg(test)]
+pub(crate) mod tests;
+
+pub(crate) use decide::{Effort, decide};
+pub(crate) use evidence::Condition;
+pub(crate) use factor::{completed_squares, factors, normalizer};
+pub(crate) use points::PointSearch;

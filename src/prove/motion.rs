@@ -1,0 +1,168 @@
+//! What happens between events.
+//!
+//! A mover's place is a variable. After every step each mover is let go on by any amount, so a
+//! state contains all that can happen in it before the next event.
+
+use std::collections::BTreeSet;
+
+use super::instant::{Instant, Obstacle};
+use super::state::{Body, Phase, Place, State};
+use super::system::{Actors, Expanded, Prover};
+use crate::exact::{Monomial, Signs};
+use crate::real::{Effort, Term, members};
+
+/// The phase of a robot that sets off in this step, until its direction is known.
+pub(super) const SETTING_OFF: Phase = Phase::Moving { axis: 0, direction: Signs::NONE };
+
+fn way(state: &State, robot: usize) -> [Term; 2] {
+    let way = state.place(Place::To, robot).minus(&state.place(Place::From, robot));
+    [way.x.0, way.y.0]
+}
+
+impl Prover<'_> {
+    /// Gives each robot that sets off its direction, lets the movers go on, and adds the results.
+    pub fn set_off(
+        &self,
+        mut state: State,
+        actors: &Actors,
+        found: &mut Expanded,
+    ) -> Result<(), Obstacle> {
+        if let Some(robot) = state.mode.robots.iter().position(|body| body.phase == SETTING_OFF) {
+            let way = way(&state, robot);
+            let all = [0, 1].into_iter().flat_map(|axis| {
+                [Signs::POSITIVE, Signs::NEGATIVE].map(|direction| (axis, direction))
+            });
+            let sure = all.clone().find(|(axis, direction)| {
+                state.conditions.implies(way[*axis], *direction, Effort::Quick)
+            });
+            for (axis, direction) in all.filter(|own| sure.is_none_or(|sure| sure == *own)) {
+                let choices = [(way[0], Signs::ZERO)]
+                    .into_iter()
+                    .take(axis)
+                    .chain([(way[axis], direction)])
+                    .filter(|_| sure.is_none());
+                state.mode.robots[robot].phase = Phase::Moving { axis, direction };
+                for conditions in state.conditions.assume_all(choices, Effort::Full) {
+                    self.set_off(state.with(conditions), actors, found)?;
+                }
+            }
+            return Ok(());
+        }
+        let layout = state.layout();
+        for onward in self.onward(&state) {
+            for mut next in self.past_barriers(&state, onward)? {
+                let origin = next.place(Place::From, layout.0 - 1);
+                for slot in layout.places().step_by(2).filter(|_| self.problem.translates) {
+                    next.set_point(slot, &next.point(slot).minus(&origin));
+                }
+                found.add(next, actors.clone());
+            }
+        }
+        Ok(())
+    }
+
+    /// The state with each mover anywhere on the rest of its way.
+    fn onward(&self, state: &State) -> Vec<State> {
+        let (layout, mut next, mut bounds) = (state.layout(), state.clone(), Vec::new());
+        for robot in 0..layout.0 {
+            let Phase::Moving { axis, direction } = state.mode.robots[robot].phase else {
+                continue;
+            };
+            let [from, to, at] =
+                [Place::From, Place::To, Place::At].map(|place| layout.place(place, robot));
+            let (way, onward) = (way(state, robot), Term::variable(layout.onward(robot)));
+            // Outside rounds, a robot that has arrived is in the state after its `end`.
+            let before_end = if self.problem.timing().has_rounds {
+                direction.or(Signs::ZERO)
+            } else {
+                direction
+            };
+            bounds.push((onward.minus(state.slots[at + axis]), direction.or(Signs::ZERO)));
+            bounds.push((state.slots[to + axis].minus(onward), before_end));
+            let share = onward.minus(state.slots[from + axis]).over(way[axis]);
+            next.slots[at + axis] = onward;
+            next.slots[at + 1 - axis] =
+                state.slots[from + 1 - axis].plus(way[1 - axis].times(share));
+        }
+        state
+            .conditions
+            .assume_all(bounds, Effort::Full)
+            .into_iter()
+            .map(|conditions| next.with(conditions))
+            .collect()
+    }
+
+    /// The parts of `after`, with each goal paid that the movers must have met on their way there.
+    pub fn past_barriers(&self, before: &State, after: State) -> Result<Vec<State>, Obstacle> {
+        let (layout, robots) = (before.layout(), &before.mode.robots);
+        let places = |state: &State| {
+            let place = |(robot, body): (usize, &Body)| match body.phase {
+                Phase::Moving { axis, .. } => {
+                    Some((layout.onward(robot), state.slots[layout.place(Place::At, robot) + axis]))
+                }
+                _ => None,
+            };
+            robots.iter().enumerate().filter_map(place).collect::<Vec<_>>()
+        };
+        let (ends, mut parts) = ([places(before), places(&after)], vec![after]);
+        for index in members(before.mode.owed | before.mode.inherited)
+            .filter(|_| self.is_careful && ends[0] != ends[1])
+        {
+            for barrier in self.barriers(before, index)? {
+                let sides = barrier.replace(&ends[0]).times(barrier.replace(&ends[1]));
+                for mut part in std::mem::take(&mut parts) {
+                    let with = |part: &State, signs| {
+                        part.conditions
+                            .assume(sides, signs, Effort::Full)
+                            .into_iter()
+                            .map(|case| part.with(case))
+                            .collect::<Vec<_>>()
+                    };
+                    parts.extend(with(&part, Signs::NOT_NEGATIVE));
+                    part.mode.owed &= !(1 << index);
+                    part.mode.inherited &= !(1 << index);
+                    parts.extend(with(&part, Signs::NEGATIVE));
+                }
+            }
+        }
+        Ok(parts)
+    }
+
+    /// Linear terms in the movers' onward places, such that a goal is met wherever one of them is 0.
+    fn barriers(&self, state: &State, index: usize) -> Result<Vec<Term>, Obstacle> {
+        let (Ok([onward]), own) =
+            (<[State; 1]>::try_from(self.onward(state)), &self.obligations[index])
+        else {
+            return Ok(Vec::new());
+        };
+        let (instant, first) = (Instant::new(self.problem, &onward), state.layout().onward(0));
+        let cases = match instant
+            .cases(&mut onward.conditions.clone(), || instant.holds(&own.claim.body, own.subject))
+        {
+            Err(stop @ Obstacle::Stopped(_)) => return Err(stop),
+            cases => cases.unwrap_or_default(),
+        };
+        let (met, missed): (Vec<_>, Vec<_>) =
+            cases.iter().partition(|case| case.value == Some(Ok(true)));
+        let is_linear = |term: &Term| {
+            let degree = |monomial: Monomial| {
+                monomial
+                    .variables()
+                    .filter(|variable| (first..first + state.layout().0).contains(variable))
+                    .count()
+            };
+            term.fraction().is_some_and(|(above, below)| {
+                below.degree() == 0
+                    && above.terms().iter().map(|term| degree(term.0)).max() == Some(1)
+            })
+        };
+        let is_met = |term: &Term| {
+            missed
+                .iter()
+                .all(|case| case.conditions.assume(*term, Signs::ZERO, Effort::Full).is_empty())
+        };
+        let terms: BTreeSet<Term> =
+            met.iter().flat_map(|case| &case.choices).map(|choice| choice.0).collect();
+        Ok(terms.into_iter().filter(is_linear).filter(is_met).collect())
+    }
+}
