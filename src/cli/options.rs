@@ -14,12 +14,24 @@ use crate::world::{Limits, Options, Pattern, Reduction, Scheduler, Start, Starti
 
 /// Loads a model and passes on its warnings.
 pub(super) fn load_model(path_or_name: &str) -> Result<Model, Error> {
-    let model = Model::load(path_or_name).map_err(|error| match Model::is_part(path_or_name) {
-        Ok(true) => Error::new(format!(
-            "{error}\n{path_or_name} has no `rule`; perhaps it is only meant for `use`"
-        )),
-        _ => error,
-    })?;
+    load_model_calling(path_or_name, None)
+}
+
+/// The same for a command that itself calls a function of the model.
+pub(super) fn load_model_calling(
+    path_or_name: &str,
+    function: Option<&str>,
+) -> Result<Model, Error> {
+    let mut model =
+        Model::load(path_or_name).map_err(|error| match Model::is_part(path_or_name) {
+            Ok(true) => Error::new(format!(
+                "{error}\n{path_or_name} has no `rule`; perhaps it is only meant for `use`"
+            )),
+            _ => error,
+        })?;
+    model.warnings.retain(|warning| {
+        function.is_none_or(|name| !warning.ends_with(&format!("`{name}` is never called")))
+    });
     console::warn(&model.warnings);
     Ok(model)
 }

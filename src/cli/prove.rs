@@ -6,7 +6,7 @@ use std::time::Instant;
 use clap::{ArgGroup, Args};
 
 use super::family::{Sizes, parse_sizes};
-use super::options::{RunArgs, StartArgs, load_model, read_pattern};
+use super::options::{RunArgs, StartArgs, load_model_calling, read_pattern};
 use super::report::ReportArgs;
 use super::sharing::{SharingArgs, Work};
 use super::{Status, console};
@@ -66,7 +66,8 @@ pub(super) struct Prove {
 impl Prove {
     pub fn run(self) -> Result<Status, Error> {
         let began = Instant::now();
-        let (model, options) = (&load_model(&self.model)?, &self.run.for_proof()?);
+        let (model, options) =
+            (&load_model_calling(&self.model, self.from.as_deref())?, &self.run.for_proof()?);
         if options.units != Options::default().units
             || options.max_moves.is_some()
             || self.report.coverage

@@ -5,6 +5,7 @@
 //! the code's own comparisons, and the cells together contain every point of the region.
 
 use std::cell::RefCell;
+use std::rc::Rc;
 
 use smallvec::SmallVec;
 
@@ -12,10 +13,12 @@ use super::line::Line;
 use super::poly::Poly;
 use super::signs::Signs;
 use super::{Rat, Region};
+use crate::hash::FastMap;
 use crate::stop;
 
 /// The most cells into which one region is cut.
 const MAX_CELLS: usize = 4000;
+const MAX_ANSWERS: usize = 30_000;
 
 /// A region in which the code takes one path, and what it returned there.
 #[derive(Clone, Debug)]
@@ -36,11 +39,26 @@ pub(crate) struct Covering<T> {
 struct Run {
     region: Region,
     waiting: Vec<Region>,
+    /// Those of `region`, once one has been asked for.
+    answers: Option<Answers>,
 }
+
+#[derive(Clone, Copy)]
+enum Answer {
+    /// The box alone settles it.
+    Plain(bool),
+    Solved(bool),
+    Varies,
+}
+
+/// Whether a polynomial has some signs in a region.
+type Answers = Rc<RefCell<FastMap<(Poly, Signs), Answer>>>;
 
 thread_local! {
     /// Comparison operators take no context, so they find the current run here.
     static RUN: RefCell<Run> = RefCell::default();
+/// Each frame and each robot asks much the same questions of the same few regions.
+static ANSWERS: RefCell<(FastMap<Region, Answers>, usize)> = RefCell::default();
     /// Whether the current run has met something that could not be decided.
     static ABANDONED: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
     /// How often the solver has been called since [`take_solver_calls`].
@@ -59,7 +77,7 @@ pub(crate) fn cover<T, E>(
             covering.uncovered.extend(waiting.into_iter().chain([region]));
             break;
         }
-        let outer = (RUN.replace(Run { region, waiting }), ABANDONED.replace(false));
+        let outer = (RUN.replace(Run { region, waiting, answers: None }), ABANDONED.replace(false));
         take_solver_calls();
         let value = code();
         let (run, abandoned) = (RUN.replace(outer.0), ABANDONED.replace(outer.1));
@@ -93,21 +111,64 @@ pub(super) fn may_have(poly: &Poly, signs: Signs) -> bool {
     RUN.with_borrow(|run| run.region.clone().require(poly, signs)?.unless_empty()).is_some()
 }
 
+impl Run {
+    fn answer(&self, poly: &Poly, signs: Signs) -> Answer {
+        let possible = self.region.signs_of(poly);
+        if signs.has(possible) || signs.complement().has(possible) {
+            return Answer::Plain(signs.has(possible));
+        }
+        let occurs = |signs| {
+            self.region.clone().require(poly, signs).and_then(Region::unless_empty).is_some()
+        };
+        let is_possible = occurs(signs);
+        if is_possible && occurs(signs.complement()) {
+            Answer::Varies
+        } else {
+            Answer::Solved(is_possible)
+        }
+    }
+
+    fn remembered(&mut self, poly: &Poly, signs: Signs) -> Answer {
+        let of_region = || {
+            ANSWERS.with_borrow_mut(|(all, _)| all.entry(self.region.clone()).or_default().clone())
+        };
+        let (answers, key) =
+            (self.answers.get_or_insert_with(of_region).clone(), (poly.clone(), signs));
+        let known = answers.borrow().get(&key).copied();
+        known.unwrap_or_else(|| {
+            let answer = self.answer(poly, signs);
+            if !stop::is_due() && !poly.longer_than(64) {
+                answers.borrow_mut().insert(key, answer);
+            }
+            ANSWERS.with_borrow_mut(|all| {
+                if all.1 < MAX_ANSWERS { all.1 += 1 } else { *all = Default::default() }
+            });
+            answer
+        })
+    }
+}
+
 /// Whether `poly` has one of `signs`, splitting the region if that depends on the point.
 pub(super) fn test(poly: &Poly, signs: Signs) -> bool {
     RUN.with_borrow_mut(|run| {
-        let possible = run.region.signs_of(poly);
-        if ABANDONED.get() || signs.has(possible) || signs.complement().has(possible) {
-            return signs.has(possible);
+        if ABANDONED.get() {
+            return false;
         }
-        SOLVER_CALLS.set(SOLVER_CALLS.get() + 1);
-        let part = |signs| run.region.clone().require(poly, signs)?.unless_empty();
-        let Some(yes) = part(signs) else { return false };
-        if let Some(no) = part(signs.complement()) {
-            run.waiting.push(no);
-            run.region = yes;
-        }
-        true
+
+        let answer = if poly.as_line().is_some() {
+            run.answer(poly, signs)
+        } else {
+            run.remembered(poly, signs)
+        };
+        SOLVER_CALLS.set(SOLVER_CALLS.get() + usize::from(!matches!(answer, Answer::Plain(_))));
+        let (Answer::Plain(holds) | Answer::Solved(holds)) = answer else {
+            run.waiting.extend(run.region.clone().require(poly, signs.complement()));
+            if let Some(yes) = run.region.clone().require(poly, signs) {
+                (run.region, run.answers) = (yes, None);
+            }
+            return true;
+        };
+        holds
     })
 }
 

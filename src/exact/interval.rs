@@ -19,7 +19,7 @@ impl Bound {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Interval {
     pub low: Bound,
     pub high: Bound,

@@ -8,7 +8,7 @@ use super::signs::Signs;
 use super::{Bound, Interval, Rat};
 
 /// One interval within `[0, 1]` per mover, and the conditions that no interval can express.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Region {
     pub(super) intervals: SmallVec<[Interval; 1]>,
     /// Each polynomial has leading coefficient 1 and appears once.

@@ -109,19 +109,19 @@ impl Prover<'_> {
             .filter(|_| self.is_careful && ends[0] != ends[1])
         {
             for barrier in self.barriers(before, index)? {
-                let sides = barrier.replace(&ends[0]).times(barrier.replace(&ends[1]));
+                let [first, last] = ends.each_ref().map(|places| barrier.replace(places));
                 for mut part in std::mem::take(&mut parts) {
-                    let with = |part: &State, signs| {
-                        part.conditions
-                            .assume(sides, signs, Effort::Full)
-                            .into_iter()
-                            .map(|case| part.with(case))
-                            .collect::<Vec<_>>()
+                    let with = |part: &State, own, both| {
+                        let cases = part
+                            .conditions
+                            .assume_all([(first, own), (first.times(last), both)], Effort::Full);
+                        cases.into_iter().map(|case| part.with(case)).collect::<Vec<_>>()
                     };
-                    parts.extend(with(&part, Signs::NOT_NEGATIVE));
+                    parts.extend(with(&part, Signs::NOT_ZERO, Signs::NOT_NEGATIVE));
                     part.mode.owed &= !(1 << index);
                     part.mode.inherited &= !(1 << index);
-                    parts.extend(with(&part, Signs::NEGATIVE));
+                    parts.extend(with(&part, Signs::ZERO, Signs::ALL));
+                    parts.extend(with(&part, Signs::ALL, Signs::NEGATIVE));
                 }
             }
         }

@@ -129,7 +129,7 @@ impl<'a> Visitor<Prover<'a>> for Tracker<'a> {
                 Trouble::Stuck(owed, inherited) => {
                     for index in members(owed | inherited) {
                         self.raise(search, name(index), owed >> index & 1 == 0, &spot, &|| {
-                            open("the robots may stop too soon")
+                            open("the robots may come to rest without having met the goal")
                         });
                     }
                 }
@@ -222,7 +222,8 @@ impl<'a> Tracker<'a> {
         let mut tracker =
             Tracker { problem, number, watch, is_moot, subsumer, findings, stage, attempts, tried };
         search.run(&mut tracker);
-        if watch.reached().is_none() && !tracker.is_done() {
+        let is_cut_short = tracker.is_done();
+        if watch.reached().is_none() && !is_cut_short {
             tracker.search_loops(&search);
         }
 
@@ -238,12 +239,12 @@ impl<'a> Tracker<'a> {
             stage.doubt = Some((
                 number,
                 format!(
-                    "{limit} in one part of the proof, {} steps deep, at{}",
+                    "{limit} in one part of the proof, at depth {}, in{}",
                     search.depth,
                     last.unwrap_or_default()
                 ),
             ));
-        } else if !search.is_complete() {
+        } else if is_cut_short || !search.is_complete() {
             stage.doubt = Some((number, FIRST_VIOLATION.to_owned()));
         }
         let lights = search

@@ -177,7 +177,7 @@ impl Prover<'_> {
             found.note_gaps(index, &cases);
             for case in &cases {
                 let Some(Ok(Some(value))) = case.value else { continue };
-                found.arose |= u128::from(case.conditions.has_point()) << index;
+                found.arose |= 1 << index;
                 if value == wanted {
                     found.raise(trouble, &case.conditions);
                 }
@@ -216,7 +216,7 @@ impl Prover<'_> {
         for case in &mut cases {
             // Without a value the claim is in doubt anyway, and the other claims must go on.
             let (is_due, is_met) = case.value.clone().and_then(Result::ok).unwrap_or((false, true));
-            found.arose |= u128::from(is_due && case.conditions.has_point()) << index;
+            found.arose |= u128::from(is_due) << index;
             let value = (is_due && !is_met, is_inherited && !is_met);
             values.extend((!values.contains(&value)).then_some(value));
             case.value = Some(Ok(value));

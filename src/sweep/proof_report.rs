@@ -6,7 +6,7 @@ use super::proof::Proof;
 use super::{Shard, Summary};
 use crate::explore::FIRST_VIOLATION;
 use crate::explore::{Goal, Property, Verdict};
-use crate::lang::{Agreement, RULE_DEFINED};
+use crate::lang::{Agreement, ClaimKind, RULE_DEFINED};
 use crate::prove::Findings;
 use crate::render::{claims_table, count};
 use crate::trace::FORMAT;
@@ -69,7 +69,14 @@ impl<'a> ProofReport<'a> {
             if findings.is_witnessed(name) { witnessed() } else { findings.conclusion(goal) }
         });
         let worst = each.rev().max_by_key(|property| (property.verdict, !property.vacuous));
-        worst.unwrap_or_else(|| unknown("there is no start in the scope; --ignore-assumptions takes those that break an `assume`"))
+        let may_be_assumed_away =
+            !model.assumptions.is_empty() && !plan.options.contains_key("--ignore-assumptions");
+        let hint = if may_be_assumed_away {
+            "; --ignore-assumptions takes those that break an `assume`"
+        } else {
+            ""
+        };
+        worst.unwrap_or_else(|| unknown(&format!("there is no start in the scope{hint}")))
     }
 
     pub fn verdict(&self) -> Verdict {
@@ -91,6 +98,7 @@ impl<'a> ProofReport<'a> {
         };
         let (with, without) = (sizes(true), sizes(false));
         let n = if with.is_empty() { &without } else { &with };
+        let n = format!("{n} robot{}", if n == "1" { "" } else { "s" });
         let lights = match plan.options.get("--lights").map(String::as_str) {
             Some("any") => "any lights",
             Some("same") => "any one light",
@@ -99,9 +107,9 @@ impl<'a> ProofReport<'a> {
         let mut starts = match (robots, from) {
             (Some(robots), _) => format!("\"{robots}\", with {lights} where none is given"),
             (_, Some(from)) => {
-                format!("every stable configuration of {n} robots with `{from}()`, with any lights")
+                format!("every stable configuration of {n} with `{from}()`, with any lights")
             }
-            _ => format!("every real placement of {n} robots, with {lights}"),
+            _ => format!("every real placement of {n}, with {lights}"),
         };
         let assumed: Vec<&str> = model.assumptions.iter().map(|named| &named.0[..]).collect();
         if !assumed.is_empty() && !plan.options.contains_key("--ignore-assumptions") {
@@ -160,7 +168,15 @@ impl<'a> ProofReport<'a> {
                 .as_ref()
                 .map(|solver| format!(", and {} on the word of {solver}", work.external)),
         );
-        text + &format!("; {} left in unsettled\n", work.open)
+        text += &format!("; {} undecided, and so kept\n", work.open);
+        let is_reached = |own: &Property| {
+            own.verdict == Verdict::Holds
+                && model.claim(&own.name).is_ok_and(|claim| claim.kind == ClaimKind::Sometimes)
+        };
+        if self.properties.iter().any(is_reached) {
+            text += "\nNote: a `sometimes` holds because some start in the scope gets there; others may not.\n";
+        }
+        text
     }
 
     pub fn document(&self) -> Value {

@@ -78,7 +78,10 @@ fn an_unsolvable_start_is_refused_and_never_passes() {
 
 #[test]
 fn a_sampled_run_names_the_line_and_fails_only_when_strict() {
-    let check = "check apf-one-axis --robots '0,-1 0,1 1,-3 1,3 2,1'";
+    let check = "check rendezvous/heriban-2 --robots '0,0 1,0' --strict";
+    run(check).exits(0).prints(" symbolic").prints("Verdict: holds");
+    let check =
+        "check apf-one-axis --robots '0,-1 0,1 1,-3 1,3 2,1' --max-moves 30 --property max_moves";
     run(check)
         .exits(0)
         .prints("Why sampled: apf-one-axis:")

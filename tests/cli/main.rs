@@ -1,6 +1,7 @@
 //! Tests of the `swarmcheck` binary, as its users run it.
 
 mod check;
+mod continuum;
 mod diff;
 mod docs;
 mod impossible;

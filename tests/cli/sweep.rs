@@ -108,7 +108,7 @@ fn a_failure_comes_with_its_smallest_start_a_command_and_a_trace() {
         (&report["by_n"][0]["most_moves"], &report["properties"][1]["vacuous"]),
         (&json!(1), &json!(true))
     );
-    let [cause, _sampled] = &report["causes"].as_array().unwrap()[..] else { panic!("{report}") };
+    let [cause] = &report["causes"].as_array().unwrap()[..] else { panic!("{report}") };
     assert_eq!(
         (&cause["robots"], &cause["count"]),
         (&json!("0,0 1,0"), &report["counts"]["violated"])
@@ -120,8 +120,8 @@ fn a_failure_comes_with_its_smallest_start_a_command_and_a_trace() {
 #[test]
 fn sampled_and_unknown_are_grouped_by_reason() {
     let sweep = "sweep bump.swarm --n 2 --grid 3x3 --property idle_spare";
-    let sampled = format!("{sweep} --movement non-rigid --delta 1/2");
-    desk().run(&sampled).exits(0).prints("idle_spare sampled in");
+    let sampled = format!("{sweep} --movement non-rigid --delta 1/2 --max-moves 9");
+    desk().run(&sampled).exits(0).prints("max_moves sampled in");
     desk().run(&format!("{sampled} --strict")).exits(3);
     let report = desk().run(&format!("{sweep} --max-states 2 --json")).exits(3).json();
     assert_eq!(report["causes"].as_array().unwrap().len(), 1);

@@ -266,7 +266,7 @@ fn too_many_moves_are_a_counterexample() {
 }
 
 #[test]
-fn non_rigid_moves_are_exact_only_when_they_are_too_short_to_stop() {
+fn a_non_rigid_move_is_stopped_only_if_it_is_longer_than_delta() {
     let model = format!(
         "{WALK}eventually arrives: stable and any(r.y == 1 for r in robots)\nalways apart: not collision"
     );
@@ -277,7 +277,7 @@ fn non_rigid_moves_are_exact_only_when_they_are_too_short_to_stop() {
             .collect::<Vec<_>>()
     };
     assert_eq!(run(Rat::ONE)[..2], [Verdict::Holds; 2]);
-    assert_eq!(run(Rat::fraction(99, 100))[..2], [Verdict::Violated, Verdict::Sampled]);
+    assert_eq!(run(Rat::fraction(99, 100))[..2], [Verdict::Violated, Verdict::Holds]);
 }
 
 #[test]

@@ -197,6 +197,35 @@ fn random_executions_never_break_a_claim_that_holds() {
 }
 
 #[test]
+fn random_stops_never_break_what_symbolic_states_prove() {
+    let (mut proved, mut refuted) = (0, 0);
+    for seed in 2500..2500 + cases(48) {
+        let case = Case::new(seed.into());
+        let mut options = Options { delta: Some(Rat::fraction(1, 3)), ..case.options.clone() };
+        options.limits.max_states = 400;
+        let report = check(&case.model, &case.start, &options).unwrap();
+        options.limits.max_depth = Some(60);
+        let simulation =
+            simulate(&case.model, &case.start, &options, Plan { seed: seed.into(), runs: 20 })
+                .unwrap();
+        for (checked, tried) in report
+            .properties()
+            .iter()
+            .zip(&simulation.properties)
+            .filter(|_| report.scope.symbolic_states > 0)
+        {
+            assert!(
+                checked.verdict != Verdict::Holds || tried.trace.is_none(),
+                "{tried:?}\n{case}"
+            );
+            proved += u32::from(checked.verdict == Verdict::Holds);
+            refuted += u32::from(tried.trace.is_some());
+        }
+    }
+    assert!(proved > 40 && refuted > 40, "{proved} proved, {refuted} refuted");
+}
+
+#[test]
 fn looks_shared_between_starts_change_no_report() {
     for case in (5000..5000 + cases(24)).map(|seed| Case::new(seed.into())) {
         let with_memo =
