@@ -17,7 +17,7 @@ use crate::world::{Options, Pattern, Start, World};
 const MIN_STATES: usize = 5000;
 /// How often it may ask whether to stop, for each of those states. Unlike time, that is the same
 /// on every run.
-const WORK_PER_STATE: usize = 400;
+const WORK_PER_STATE: usize = 20;
 
 /// Of frames that the rule and the claims cannot tell apart, only the first.
 fn distinct_frames(world: &World, problem: &Problem<'_>) -> Vec<Frame> {

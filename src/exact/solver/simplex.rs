@@ -10,6 +10,9 @@ const MAX_PIVOTS: usize = 1500;
 /// After this many pivots the choice follows Bland's rule, which cannot cycle.
 const GREEDY_PIVOTS: usize = 300;
 const MAX_BITS: u64 = 2048;
+/// In entries of the table that are worked out, with a long one counted as twenty.
+const MAX_WORK: usize = 1_000_000;
+const WORK_BETWEEN_CHECKS: usize = 500;
 
 pub(super) enum Solution {
     Feasible(Vec<(Monomial, Rat)>),
@@ -46,6 +49,7 @@ pub(super) fn solve(inequalities: &[(&Poly, bool)], wants_values: bool) -> Solut
     };
     let (mut rows, mut nonbasic): (Vec<Row>, Vec<usize>) =
         (all().enumerate().map(row).collect(), (0..unknowns).collect());
+    let mut work = 0;
     for pivots in 0..MAX_PIVOTS {
         let broken = (0..rows.len())
             .filter(|r| rows[*r].basic >= unknowns && rows[*r].constant.sign().is_lt());
@@ -80,10 +84,8 @@ pub(super) fn solve(inequalities: &[(&Poly, bool)], wants_values: bool) -> Solut
                 others.chain([(rows[r].basic - unknowns, Rat::ONE)]).collect(),
             );
         };
-        let is_long = rows[r].entries[j].longer_than(64);
-        if rows[r].entries[j].longer_than(MAX_BITS)
-            || ((is_long || pivots % 16 == 15) && stop::is_due())
-        {
+        let weight = if rows[r].entries[j].longer_than(64) { 20 } else { 1 };
+        if rows[r].entries[j].longer_than(MAX_BITS) || work > MAX_WORK {
             break;
         }
         let mut leaving = rows.swap_remove(r);
@@ -91,6 +93,10 @@ pub(super) fn solve(inequalities: &[(&Poly, bool)], wants_values: bool) -> Solut
         std::mem::swap(&mut leaving.basic, &mut nonbasic[j]);
         let used: Vec<usize> = (0..unknowns).filter(|k| !leaving.entries[*k].is_zero()).collect();
         for row in rows.iter_mut().filter(|row| !row.entries[j].is_zero()) {
+            work += weight * used.len();
+            if work % WORK_BETWEEN_CHECKS < weight * used.len() && stop::is_due() {
+                return Solution::GaveUp;
+            }
             let factor = std::mem::take(&mut row.entries[j]);
             row.constant = row.constant.plus(&factor.times(&leaving.constant));
             for k in &used {

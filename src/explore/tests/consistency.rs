@@ -2,7 +2,7 @@
 
 use clap::ValueEnum;
 
-use crate::check::check;
+use super::check;
 use crate::exact::{Point, Rat};
 use crate::explore::{Property, Report, Verdict};
 use crate::lang::Model;
@@ -203,7 +203,7 @@ fn random_stops_never_break_what_symbolic_states_prove() {
         let case = Case::new(seed.into());
         let mut options = Options { delta: Some(Rat::fraction(1, 3)), ..case.options.clone() };
         options.limits.max_states = 400;
-        let report = check(&case.model, &case.start, &options).unwrap();
+        let report = crate::check(&case.model, &case.start, &options).unwrap();
         options.limits.max_depth = Some(60);
         let simulation =
             simulate(&case.model, &case.start, &options, Plan { seed: seed.into(), runs: 20 })

@@ -10,7 +10,7 @@ use std::hash::{Hash, Hasher};
 
 use stateright::{Checker, Model as _, Property};
 
-use crate::check::check;
+use super::check;
 use crate::exact::Rat;
 use crate::explore::{Report, Verdict};
 use crate::lang::{Claim, ClaimKind};
