@@ -13,6 +13,8 @@ use crate::hash::FastMap;
 use crate::real::{Effort, MAX_VARIABLES, Term, members};
 use crate::search::{Search, StateId};
 
+const SINGLE_TURNS: usize = 4;
+
 /// How a state was first reached.
 #[derive(Clone, Copy, Default)]
 struct Origin {
@@ -84,8 +86,10 @@ impl Subsumer {
             .iter()
             .zip(&new.mode.robots)
             .any(|(before, now)| before.is_moving() && now.is_idle());
-        let repeated =
-            alike.first().copied().filter(|_| has_arrived && alike.len() >= self.patience);
+        // A single configuration is cheap to follow, and far cheaper than a family.
+        let is_single = new.slots[new.layout().places()].iter().all(|term| term.variables() == 0);
+        let patience = if is_single { self.patience.max(SINGLE_TURNS) } else { self.patience };
+        let repeated = alike.first().copied().filter(|_| has_arrived && alike.len() >= patience);
 
         let sample = sample(new);
         let candidates = self

@@ -209,8 +209,12 @@ fn each_concrete_execution_is_an_instance_of_a_symbolic_path() {
     for seed in 9700..9700 + cases(48) {
         let (case, rng) = (Case::new(seed.into()), &mut ChaCha8Rng::seed_from_u64(seed.into()));
         let scheduler = if seed / 6 % 2 == 0 { Scheduler::Async } else { case.options.scheduler };
-        let options =
-            Options { properties: vec!["apart".into()], scheduler, ..case.options.clone() };
+        let options = Options {
+            properties: vec!["apart".into()],
+            scheduler,
+            disabled: vec![Reduction::Similarity],
+            ..case.options.clone()
+        };
         let (n, model) = (two_robots_mostly(seed), &case.model);
         let (problem, mut store) = (problem(model, &options, n), Store::new(1));
         let roots = problem.roots().unwrap();

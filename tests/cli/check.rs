@@ -21,7 +21,7 @@ fn every_built_in_expectation_is_met() {
     assert_eq!(output.stderr, "");
     assert_eq!(
         output.stdout.lines().filter(|line| line.starts_with("ok      rendezvous/")).count(),
-        60
+        120
     );
     for mutant in std::fs::read_dir(repository().join("models/mutants")).unwrap() {
         let name = format!("mutants/{}:", mutant.unwrap().path().file_stem().unwrap().display());
@@ -80,13 +80,11 @@ fn an_unsolvable_start_is_refused_and_never_passes() {
 fn a_sampled_run_names_the_line_and_fails_only_when_strict() {
     let check = "check rendezvous/heriban-2 --robots '0,0 1,0' --strict";
     run(check).exits(0).prints(" symbolic").prints("Verdict: holds");
-    let check =
-        "check apf-one-axis --robots '0,-1 0,1 1,-3 1,3 2,1' --max-moves 30 --property max_moves";
-    run(check)
-        .exits(0)
-        .prints("Why sampled: apf-one-axis:")
-        .prints("how far a moving robot has got");
-    run(&format!("{check} --strict")).exits(3);
+    let check = "check copy.swarm --robots '0,0 3,0:walker' --max-moves 2";
+    let desk = Desk::new();
+    desk.write("copy.swarm", "lights watcher, walker, done\nagreement two-axis\nrule { if me.light == walker { light done; move (0, 1) }\nelse if me.light == watcher { light done; move (0, the(seen).y) } }");
+    desk.run(check).exits(0).prints("copy.swarm:4: the destination depends on how far");
+    desk.run(&format!("{check} --strict")).exits(3);
 }
 
 #[test]

@@ -10,6 +10,13 @@ use super::points::PointSearch;
 use super::refute::{Reach, refute, relaxed};
 use crate::exact::{Poly, Rat, Signs};
 
+/// A step is a linear program or a split.
+const QUICK_STEPS: usize = 60;
+const FULL_STEPS: usize = 1000;
+const STEPS_OF_PRODUCTS: usize = 150;
+/// With more terms than this, products of a higher degree cost seconds and seldom help.
+const MAX_TERMS: usize = 60;
+
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Effort {
     /// For a question whose answer only saves work.
@@ -22,7 +29,10 @@ type Outcome = Result<bool, Evidence>;
 
 /// `point` starts as a guess. The cheap ways to either answer come first.
 pub(crate) fn decide(conditions: &[Condition], point: &mut [Rat], effort: Effort) -> Outcome {
-    let mut search = Decider { point, steps_left: if effort == Effort::Quick { 60 } else { 1500 } };
+    let mut search = Decider {
+        point,
+        steps_left: if effort == Effort::Quick { QUICK_STEPS } else { FULL_STEPS },
+    };
     if search.solve(conditions)? {
         return Ok(true);
     }
@@ -32,7 +42,10 @@ pub(crate) fn decide(conditions: &[Condition], point: &mut [Rat], effort: Effort
         if PointSearch::new(conditions, point).wander(rounds) {
             return Ok(true);
         }
-        refute(conditions, reach)?;
+        if conditions.iter().map(|condition| condition.0.terms().len()).sum::<usize>() <= MAX_TERMS
+        {
+            refute(conditions, reach)?;
+        }
     }
     Ok(false)
 }
@@ -163,7 +176,7 @@ impl Decider<'_> {
             } else if search.wander(2) {
                 return Ok(true);
             }
-            self.steps_left = self.steps_left.saturating_sub(20);
+            self.steps_left = self.steps_left.saturating_sub(STEPS_OF_PRODUCTS);
             refute(conditions, Reach::Near)?;
         }
         // A condition `≠ 0` takes no part in sums, so it is split, first of all one that is in the way.
