@@ -5,6 +5,7 @@
 //! that raises no alarm is a proof, and an alarm counts only once the replayer has confirmed it
 //! from a rational start.
 
+mod alarms;
 mod enact;
 mod findings;
 mod follow_up;

@@ -1,28 +1,23 @@
-//! One part of a proof: the search from one root, and what becomes of its alarms.
+//! One part of a proof: the search from its roots, tried again as long as that may clear a doubt.
 
 use std::cell::RefCell;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::findings::{Findings, Notes, Stage};
-use super::loops::{Debt, Loops};
+use super::findings::{Findings, Stage};
 use super::problem::Problem;
 use super::roots::Root;
-use super::state::{Obligations, State, Stored};
+use super::state::Stored;
 use super::subsume::Subsumer;
-use super::system::{Expanded, Prover, Trouble};
+use super::system::Prover;
 use super::witness::Instance;
 use crate::explore::FIRST_VIOLATION;
 use crate::explore::Goal;
 use crate::hash::FastMap;
-use crate::lang::{ClaimKind, RULE_DEFINED};
-use crate::real::{self, Conditions, members};
+use crate::real::{self};
 use crate::search::{Search, StateId, Store, Visitor};
-use crate::trace::Record;
 use crate::world::{Limit, Reduction, Watch};
 
-/// How many alarms about one claim are tried out in one part.
-const MAX_ATTEMPTS: usize = 8;
 /// How often a step may come back before it is generalised, and whether to be careful: at first,
 /// and as long as that leaves a doubt.
 const TRIES: [(usize, bool); 3] = [(1, false), (3, true), (8, false)];
@@ -72,16 +67,16 @@ impl Problem<'_> {
     }
 }
 
-struct Tracker<'a> {
-    problem: &'a Problem<'a>,
-    number: u64,
-    watch: &'a Watch,
-    is_moot: &'a dyn Fn() -> bool,
-    subsumer: Subsumer,
-    findings: Findings,
-    stage: Stage,
-    attempts: FastMap<String, usize>,
-    tried: Vec<(String, Instance)>,
+pub(super) struct Tracker<'a> {
+    pub problem: &'a Problem<'a>,
+    pub number: u64,
+    pub watch: &'a Watch,
+    pub is_moot: &'a dyn Fn() -> bool,
+    pub subsumer: Subsumer,
+    pub findings: Findings,
+    pub stage: Stage,
+    pub attempts: FastMap<String, usize>,
+    pub tried: Vec<(String, Instance)>,
 }
 
 impl<'a> Visitor<Prover<'a>> for Tracker<'a> {
@@ -99,74 +94,7 @@ impl<'a> Visitor<Prover<'a>> for Tracker<'a> {
     }
 
     fn visit(&mut self, search: &Search<Prover<'a>>, id: StateId) {
-        let alarms = std::mem::take(&mut search.system.expanded.borrow_mut()[id as usize].alarms);
-        let Expanded { exits, arose, .. } = &search.system.expanded.borrow()[id as usize];
-        let name = |index: usize| &search.system.obligations[index].claim.name;
-        members(*arose).for_each(|index| self.notes(name(index)).arose = true);
-        for &(stage, owed, inherited) in exits {
-            self.stage.exits.insert(stage);
-            members(owed).for_each(|index| _ = self.notes(name(index)).owed_into.insert(stage));
-            members(inherited)
-                .for_each(|index| _ = self.notes(name(index)).passed_into.insert(stage));
-        }
-        for (trouble, conditions) in alarms {
-            let place = || {
-                format!(
-                    ", in{}",
-                    state(search, id).describe(&conditions, &self.problem.model.lights)
-                )
-            };
-            let open = |what: &str| {
-                format!("{what}, which could be neither excluded nor realised{}", place())
-            };
-            let (intricate, spot) = ("is too intricate to follow", [(id, conditions.clone())]);
-            match trouble {
-                Trouble::Broken(index) => self
-                    .raise(search, name(index), false, &spot, &|| open("the claim may be false")),
-                Trouble::Reached(index) => {
-                    self.raise(search, name(index), false, &spot, &|| open("the claim may be met"))
-                }
-                Trouble::Stuck(owed, inherited) => {
-                    for index in members(owed | inherited) {
-                        self.raise(search, name(index), owed >> index & 1 == 0, &spot, &|| {
-                            open("the robots may come to rest without having met the goal")
-                        });
-                    }
-                }
-                Trouble::UndefinedRule => {
-                    self.raise(search, RULE_DEFINED, false, &spot, &|| {
-                        open("the rule may be undefined")
-                    });
-                    self.stage.doubt.get_or_insert_with(|| {
-                        (
-                            self.number,
-                            format!("executions may end where the rule is undefined{}", place()),
-                        )
-                    });
-                }
-                Trouble::NoValue(index, span, why) => {
-                    let why = || {
-                        format!(
-                            "{}: the claim may have no value: {why}{}",
-                            self.problem.model.place(span),
-                            place()
-                        )
-                    };
-                    let notes = self.stage.claims.entry(name(index).clone()).or_default();
-                    notes.doubt.get_or_insert_with(|| (self.number, why()));
-                }
-                Trouble::Intricate(Some(index)) => {
-                    self.raise(search, name(index), false, &spot, &|| {
-                        format!("the claim {intricate}{}", place())
-                    })
-                }
-                Trouble::Intricate(None) => {
-                    _ = self.stage.doubt.get_or_insert_with(|| {
-                        (self.number, format!("the rule {intricate}{}", place()))
-                    })
-                }
-            }
-        }
+        self.note_state(search, id);
     }
 
     /// A broken algorithm may have no end of states, so real loops are looked for on the way.
@@ -183,10 +111,6 @@ impl<'a> Visitor<Prover<'a>> for Tracker<'a> {
             || settled == self.problem.goals.len()
             || (self.is_moot)()
     }
-}
-
-fn state<'s>(search: &'s Search<Prover<'_>>, id: StateId) -> &'s State {
-    &search.store.parts.values[id as usize].0
 }
 
 impl<'a> Tracker<'a> {
@@ -263,136 +187,5 @@ impl<'a> Tracker<'a> {
             (search.store.len() as u64, search.graph.edge_count() as u64);
         findings.stages.insert(root.stage, stage);
         (findings, search.is_complete(), subsumer.has_generalised)
-    }
-
-    fn notes(&mut self, name: &str) -> &mut Notes {
-        self.stage.claims.entry(name.to_owned()).or_default()
-    }
-
-    /// Tries to settle a claim from points of these states, and otherwise notes a doubt.
-    fn raise(
-        &mut self,
-        search: &Search<Prover<'a>>,
-        name: &str,
-        is_inherited: bool,
-        spots: &[(StateId, Conditions)],
-        why: &dyn Fn() -> String,
-    ) {
-        for (id, conditions) in spots {
-            self.attempt(search, name, *id, conditions);
-        }
-        let (number, notes) = (self.number, self.notes(name));
-        (if is_inherited { &mut notes.doubt_if_owed } else { &mut notes.doubt })
-            .get_or_insert_with(|| (number, why()));
-    }
-
-    fn attempt(
-        &mut self,
-        search: &Search<Prover<'a>>,
-        name: &str,
-        id: StateId,
-        conditions: &Conditions,
-    ) {
-        let is_settled = self.is_done()
-            || self.findings.violations.contains_key(name)
-            || self.findings.witnessed.contains(name);
-        let attempts = self.attempts.entry(name.to_owned()).or_default();
-        if is_settled
-            || *attempts >= MAX_ATTEMPTS
-            || !self.problem.goals.iter().any(|goal| goal.name() == name)
-        {
-            return;
-        }
-        *attempts += 1;
-        let (expanded, path): (_, Vec<StateId>) =
-            (search.system.expanded.borrow(), self.subsumer.ancestors(id).collect());
-        let step = |pair: &[StateId]| {
-            let index = search.graph.targets(pair[1]).iter().position(|next| *next == pair[0])?;
-            Some((state(search, pair[1]), &*expanded[pair[1] as usize].transitions[index]))
-        };
-        let instance = Instance::leading_to(
-            self.problem,
-            state(search, id),
-            conditions.clone(),
-            path.windows(2).filter_map(step),
-        );
-        let problem = self.problem;
-        let variants: Vec<Instance> = instance
-            .iter()
-            .flat_map(|instance| instance.variants(problem, search.system.stage > 0))
-            .collect();
-        let mut confirmed = variants.iter().find_map(|instance| instance.enact(problem, name));
-        // With given frames, the explicit search has already been made.
-        for instance in variants.into_iter().filter(|_| problem.frames.is_none()) {
-            let is_new =
-                !self.tried.iter().any(|tried| tried.0 == name && tried.1.starts_like(&instance));
-            if confirmed.is_none() && is_new && self.watch.check().is_ok() {
-                confirmed = instance.search(problem, name, self.watch);
-                self.tried.push((name.to_owned(), instance));
-            }
-        }
-        if let Some(property) = confirmed {
-            match property.trace {
-                Some(trace) => {
-                    let found = (
-                        Record { sources: Vec::new(), ..*trace.0 },
-                        property.reason.unwrap_or_default(),
-                    );
-                    self.findings
-                        .violations
-                        .entry(property.name)
-                        .or_insert(Some((self.number, found)));
-                }
-                None => _ = self.findings.witnessed.insert(property.name),
-            }
-        }
-    }
-
-    fn search_loops(&mut self, search: &Search<Prover<'a>>) {
-        let (expanded, obligations) = (search.system.expanded.borrow(), &search.system.obligations);
-        if !obligations.iter().any(|one| one.claim.kind.is_about_the_future()) {
-            return;
-        }
-        let loops = Loops::new(search, &expanded);
-        for (index, is_inherited) in
-            (0..obligations.len()).flat_map(|index| [(index, false), (index, true)])
-        {
-            let (claim, has) =
-                (&obligations[index].claim, |set: Obligations| set >> index & 1 == 1);
-            let is_lasting = claim.kind == ClaimKind::EventuallyAlways && !is_inherited;
-            let is_owed = |id| {
-                is_lasting
-                    || has(if is_inherited {
-                        state(search, id).mode.inherited
-                    } else {
-                        state(search, id).mode.owed
-                    })
-            };
-            let is_missed = |id: StateId| !is_lasting || has(expanded[id as usize].missed);
-            for states in loops.unpaid(&Debt {
-                is_owed: &is_owed,
-                is_missed: &is_missed,
-                on_cycles: &loops.on_cycles,
-            }) {
-                let spots: Vec<_> = states
-                    .iter()
-                    .take(2)
-                    .map(|id| (*id, state(search, *id).conditions.clone()))
-                    .collect();
-                let why = || {
-                    let each =
-                        states[..states.len() - 1].iter().take(6).map(|id| state(search, *id)).map(
-                            |state| state.describe(&state.conditions, &self.problem.model.lights),
-                        );
-                    format!(
-                        "a loop of {} steps could be neither shown to end nor realised; it begins{}",
-                        states.len() - 1,
-                        each.collect::<Vec<_>>().join("\n  and then")
-                    )
-                };
-                let why = why();
-                self.raise(search, &claim.name, is_inherited, &spots, &|| why.clone());
-            }
-        }
     }
 }
