@@ -111,9 +111,17 @@ impl<'a> Instant<'a> {
     pub fn cases<T>(
         &self,
         conditions: &mut Conditions,
-        code: impl FnMut() -> Result<T, Fault>,
+        mut code: impl FnMut() -> Result<T, Fault>,
     ) -> Result<Vec<Case<Result<T, Fault>>>, Obstacle> {
-        let cases = cover(conditions, code);
+        let mut cases = cover(conditions, &mut code);
+        // Solving for a mover's place raises degrees, so it is left out where that went too far.
+        if self.state.mode.has_pattern
+            && conditions.fleeting != 0
+            && cases.iter().any(|case| case.value.is_none())
+        {
+            conditions.fleeting = 0;
+            cases = cover(conditions, code);
+        }
         for case in &cases {
             match &case.value {
                 None | Some(Err(Fault::Stopped)) if crate::stop::is_due() => {
