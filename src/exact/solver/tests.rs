@@ -102,7 +102,7 @@ fn tampered(evidence: &Evidence) -> Vec<Evidence> {
 #[test]
 fn tampered_evidence_is_refused() {
     let mut misapplied = 0;
-    for (conditions, evidence) in refuted(200) {
+    for (conditions, evidence) in refuted(400) {
         assert!(
             !tampered(&evidence).iter().any(|edited| edited.refutes(&conditions)),
             "{evidence:?}"
