@@ -18,6 +18,7 @@ const MIN_STATES: usize = 5000;
 /// How often it may ask whether to stop, for each of those states. Unlike time, that is the same
 /// on every run.
 const WORK_PER_STATE: usize = 20;
+const MAX_WORK: usize = 300_000;
 
 /// Of frames that the rule and the claims cannot tell apart, only the first.
 fn distinct_frames(world: &World, problem: &Problem<'_>) -> Vec<Frame> {
@@ -62,7 +63,7 @@ pub(crate) fn follow_up(world: &World, start: &Start, report: &mut Report) -> Re
     problem.frames = Some(distinct_frames(world, &problem));
 
     let (work, own_watch) =
-        (Rc::new(Cell::new(states.saturating_mul(WORK_PER_STATE))), watch.clone());
+        (Rc::new(Cell::new(states.saturating_mul(WORK_PER_STATE).min(MAX_WORK))), watch.clone());
     let left = work.clone();
     let guard = stop::when(Rc::new(move || {
         left.replace(left.get().saturating_sub(1)) == 0 || own_watch.check().is_err()

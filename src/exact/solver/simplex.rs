@@ -12,7 +12,7 @@ const GREEDY_PIVOTS: usize = 300;
 const MAX_BITS: u64 = 2048;
 /// In entries of the table that are worked out, with a long one counted as twenty.
 const MAX_WORK: usize = 400_000;
-const WORK_BETWEEN_CHECKS: usize = 500;
+const WORK_BETWEEN_CHECKS: usize = 100;
 
 pub(super) enum Solution {
     Feasible(Vec<(Monomial, Rat)>),
