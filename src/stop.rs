@@ -28,6 +28,12 @@ pub(crate) fn is_due() -> bool {
     CONDITION.with_borrow(|condition| condition.as_ref().map_or_else(is_interrupted, |due| due()))
 }
 
+/// The same after a piece of work that is worth this many questions. A search whose work is
+/// bounded counts the questions, since unlike time their number is the same on every run.
+pub(crate) fn is_due_after(work: usize) -> bool {
+    (0..work).any(|_| is_due())
+}
+
 /// Puts the thread's earlier condition back when it is dropped.
 #[must_use]
 pub(crate) struct Guard(Option<Condition>);

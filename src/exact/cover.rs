@@ -54,13 +54,21 @@ enum Answer {
 /// Whether a polynomial has some signs in a region.
 type Answers = Rc<RefCell<FastMap<(Poly, Signs), Answer>>>;
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Standing {
+    /// No run is under way, so nobody would learn that a question had no answer.
+    Outside,
+    Exact,
+    /// The run has asked about a number that could not be worked out.
+    Abandoned,
+}
+
 thread_local! {
     /// Comparison operators take no context, so they find the current run here.
     static RUN: RefCell<Run> = RefCell::default();
 /// Each frame and each robot asks much the same questions of the same few regions.
 static ANSWERS: RefCell<(FastMap<Region, Answers>, usize)> = RefCell::default();
-    /// Whether the current run has met something that could not be decided.
-    static ABANDONED: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
+    static STANDING: std::cell::Cell<Standing> = const { std::cell::Cell::new(Standing::Outside) };
     /// How often the solver has been called since [`take_solver_calls`].
     static SOLVER_CALLS: std::cell::Cell<usize> = const { std::cell::Cell::new(0) };
 }
@@ -77,13 +85,16 @@ pub(crate) fn cover<T, E>(
             covering.uncovered.extend(waiting.into_iter().chain([region]));
             break;
         }
-        let outer = (RUN.replace(Run { region, waiting, answers: None }), ABANDONED.replace(false));
+        let outer = (
+            RUN.replace(Run { region, waiting, answers: None }),
+            STANDING.replace(Standing::Exact),
+        );
         take_solver_calls();
         let value = code();
-        let (run, abandoned) = (RUN.replace(outer.0), ABANDONED.replace(outer.1));
+        let (run, standing) = (RUN.replace(outer.0), STANDING.replace(outer.1));
         waiting = run.waiting;
         // What an abandoned run returns means nothing, and neither does its error.
-        if abandoned {
+        if standing != Standing::Exact {
             covering.uncovered.push(run.region);
         } else {
             covering.cells.push(Cell { region: run.region, value: value? });
@@ -96,6 +107,13 @@ pub(crate) fn cover<T, E>(
     Ok(covering)
 }
 
+/// The result of `code`, which has roots but no movers, unless it rests on a lost number.
+pub(crate) fn with_roots<T>(mut code: impl FnMut() -> T) -> Option<T> {
+    let Ok(covering) = cover(Region::default(), || Ok::<_, std::convert::Infallible>(code()));
+    let Covering { mut cells, uncovered } = covering;
+    cells.pop().filter(|_| uncovered.is_empty()).map(|cell| cell.value)
+}
+
 #[inline]
 pub(super) fn take_solver_calls() -> usize {
     SOLVER_CALLS.take()
@@ -103,7 +121,14 @@ pub(super) fn take_solver_calls() -> usize {
 
 /// Marks the current run as meaningless from here on.
 pub(super) fn abandon() {
-    ABANDONED.set(true);
+    require_run();
+    STANDING.set(Standing::Abandoned);
+}
+
+/// A number can be lost only if it has a root or a mover in it, and those are made inside a run.
+/// So a lost number always ends in the one place, [`cover`], that withholds the result.
+pub(super) fn require_run() {
+    assert!(STANDING.get() != Standing::Outside, "symbolic numbers are used only inside `cover`");
 }
 
 /// Whether `poly` may have one of `signs` somewhere in the region. This cuts nothing.
@@ -151,7 +176,7 @@ impl Run {
 /// Whether `poly` has one of `signs`, splitting the region if that depends on the point.
 pub(super) fn test(poly: &Poly, signs: Signs) -> bool {
     RUN.with_borrow_mut(|run| {
-        if ABANDONED.get() {
+        if STANDING.get() == Standing::Abandoned {
             return false;
         }
 

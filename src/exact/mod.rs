@@ -29,7 +29,7 @@ mod undivided;
 mod univariate;
 mod witness;
 
-pub(crate) use cover::{Cell, Cells, cover};
+pub(crate) use cover::{Cell, Cells, cover, with_roots};
 pub(crate) use frame::{Frame, Local, Similarity};
 pub(crate) use geometry::{Segment, on_segment, segments_meet, similar, strictly_between};
 pub(crate) use interval::{Bound, Interval};

@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::cmp::Ordering;
 use std::rc::Rc;
 
-use super::cover::abandon;
+use super::cover::{abandon, require_run};
 use super::{Arithmetic, Interval, Rat, Sym, Tower};
 
 /// Roots are bracketed to this many binary places, which settles most signs without squaring.
@@ -128,6 +128,7 @@ impl Sym {
     /// The root of a positive number, as a radical of its own.
     pub(super) fn radical(&self) -> Sym {
         thread_local!(static COUNT: Cell<u64> = const { Cell::new(0) });
+        require_run();
         let name = match self {
             Sym::Fixed(value) => Name::Of(value.clone()),
             _ => Name::Numbered(COUNT.replace(COUNT.get() + 1)),
@@ -145,8 +146,11 @@ impl Sym {
         Sym::of_parts([a + c, b + d], radical)
     }
 
-    /// The work grows fourfold with each root, so it heeds a stop.
+    /// The work can grow fourfold with each root, so it heeds a stop.
     pub(super) fn surd_product(&self, other: &Sym, radical: &Rc<Radical>) -> Sym {
+        if [self, other].iter().any(|own| own.fixed().is_some_and(Rat::is_zero)) {
+            return Sym::default();
+        }
         let is_large = |own: &Sym| matches!(own, Sym::Surd(surd) if surd.size > SMALL_SIZE);
         if (is_large(self) || is_large(other)) && crate::stop::is_due() {
             return Sym::Lost;
@@ -182,9 +186,39 @@ impl Sym {
         }
     }
 
-    /// Roots may cancel, as in √2·√3/√6. A rational that is left is the simplest one nearby.
+    /// A whole number by which a constant becomes an algebraic integer.
+    fn common_denominator(&self) -> Option<Rat> {
+        match self {
+            Sym::Fixed(value) => Some(value.denominator()),
+            Sym::Surd(surd) => {
+                let [plain, factor] = surd.parts.each_ref().map(Sym::common_denominator);
+                let (plain, rooted) =
+                    (plain?, factor? * surd.radical.radicand.common_denominator()?);
+                Some(rooted.checked_div(&plain)?.denominator() * rooted)
+            }
+            Sym::Undivided(_) | Sym::Line(_) | Sym::Varying(_) | Sym::Lost => None,
+        }
+    }
+
+    /// The value, if the roots cancel, as in √2·√3/√6. `None` is a proof that it is not 0, but a
+    /// quotient or a long number may be rational all the same.
     pub(super) fn surd_as_rational(&self) -> Option<Rat> {
         let [low, high] = self.bracket()?;
-        Some(Interval::closed(low, high).simplest()).filter(|value| *self == value.clone().into())
+        let is_value = |value: &Rat| *self == value.clone().into();
+        if low.sign() != high.sign() && is_value(&Rat::ZERO) {
+            return Some(Rat::ZERO);
+        }
+        // An algebraic integer that is rational is whole, which leaves few values to try.
+        let whole = self.common_denominator().and_then(|scale| {
+            let is_sharp = high.minus(&low).times(&scale) < Rat::ONE;
+            let is_short = matches!(self, Sym::Surd(surd) if surd.size <= SMALL_SIZE * SMALL_SIZE);
+            let whole = match (is_sharp, is_short) {
+                (true, _) => high.times(&scale).floor(),
+                (false, true) => self.times(&scale.clone().into()).floor(),
+                (false, false) => return None,
+            };
+            whole.checked_div(&scale)
+        });
+        Some(whole.unwrap_or_else(|| Interval::closed(low, high).simplest())).filter(is_value)
     }
 }

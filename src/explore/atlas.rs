@@ -41,6 +41,7 @@ struct Facts {
     /// Whether there is nothing in it that a trace or a symbolic search must settle.
     is_plain: bool,
     is_stuck: bool,
+    is_stable: bool,
     arisen: Obligations,
     unmet: Obligations,
     triggered: Obligations,
@@ -224,6 +225,7 @@ impl Facts {
                 && !label.undefined_rule
                 && robots.iter().all(|robot| robot.bits() <= max_bits),
             is_stuck: label.stuck,
+            is_stable: robots.iter().all(|robot| robot.status().stable),
             lights: robots.iter().fold(0, |all, robot| all | 1 << robot.light.0),
             branches: label.branches,
             ..Facts::default()

@@ -26,7 +26,7 @@ pub(super) fn search(
     max_states: usize,
 ) -> Result<(Report, Vec<Rat>), Error> {
     let mut search = Swarms::new(world, goals.iter().filter_map(Goal::claim)).search(max_states);
-    let mut checker = Checker::new(&search, goals)?;
+    let mut checker = Checker::new(&search, goals.clone())?;
     if search.system.world.options.parallel {
         search.run_in_parallel(&mut checker)
     } else {
@@ -47,6 +47,11 @@ pub(super) fn search(
     let is_shared = search.system.world.options.parallel && search.store.len() >= MANY_STATES;
     let ((), moves) =
         if is_shared { rayon::join(finish, count_moves) } else { (finish(), count_moves()) };
+    if checker.needs_joint_events {
+        let world = World { joins_events: true, ..search.system.world.clone() };
+        drop(search);
+        return self::search(world, goals, max_states);
+    }
     // Work that a stop cut short may have left no other sign.
     search.limit =
         search.system.world.watch.reached().filter(|_| !checker.is_done).or(search.limit);
@@ -75,6 +80,8 @@ struct Checker {
     is_alarming: Vec<bool>,
     /// Whether the violations so far end the search.
     is_done: bool,
+    /// Whether the search must be made again, with events that share an instant.
+    needs_joint_events: bool,
     doubt: Option<Doubt>,
     branches: Branches,
     growth: Growth,
@@ -110,7 +117,7 @@ impl Visitor<Swarms> for Checker {
     }
 
     fn is_done(&self) -> bool {
-        self.is_done
+        self.is_done || self.needs_joint_events
     }
 }
 
@@ -151,6 +158,7 @@ impl Checker {
             owners,
             is_alarming,
             is_done: false,
+            needs_joint_events: false,
             doubt: None,
             branches,
             growth: Growth::new(search),
@@ -198,6 +206,7 @@ impl Checker {
     /// property, since that costs little.
     fn search_paths(&mut self, search: &Search<Swarms>) {
         self.search_loops(search, &search.graph, search.system.merge);
+        self.needs_joint_events = !self.is_done && self.may_skip_a_goal(search);
         let joined = (!self.is_done).then(|| joined_by_scale(search, self.growth.input_bits));
         if let Some(joined) = joined.flatten() {
             self.search_loops(search, &joined, Merge::Scales);
@@ -215,6 +224,43 @@ impl Checker {
                 &route,
             );
         }
+    }
+
+    /// The states in which the goal of this obligation is met, but which the search has no steps
+    /// to get past.
+    fn skippable(&self, search: &Search<Swarms>, index: usize) -> Vec<StateId> {
+        let Swarms { world, obligations, .. } = &*search.system;
+        if world.joins_events || !obligations[index].claim.may_be_skipped() {
+            return Vec::new();
+        }
+        self.owed(search, &search.graph, index).met_in_passing(&search.store)
+    }
+
+    /// Whether events at one instant might get past a state that meets a goal, to one that does
+    /// not. Behind a look that was only sampled, the graph does not show the second.
+    fn may_skip_a_goal(&self, search: &Search<Swarms>) -> bool {
+        self.owners.iter().enumerate().any(|(index, (goal, _))| {
+            let (status, states) = (&self.goals[*goal], self.skippable(search, index));
+            status.is_open()
+                && !states.is_empty()
+                && (self.doubt.is_some()
+                    || status.sampled
+                    || self.owed(search, &search.graph, index).is_missed_after(states))
+        })
+    }
+
+    /// Whether a goal is shown to hold by the part of the graph that a search got through.
+    fn is_met_early(&self, search: &Search<Swarms>, goal: usize) -> bool {
+        let own: Vec<usize> =
+            (0..self.owners.len()).filter(|i| self.owners[*i].0 == goal).collect();
+        // A stop may have come before the starts were made, or before a `given` was judged.
+        search.graph.len() > 0
+            && self.goals[goal].hypothesis_arose
+            && own.iter().all(|index| {
+                self.owed(search, &search.graph, *index).is_met_early()
+                    && self.skippable(search, *index).is_empty()
+            })
+            && !own.is_empty()
     }
 
     fn owed<'g>(&self, search: &Search<Swarms>, graph: &'g Graph<Label>, index: usize) -> Owed<'g> {
@@ -305,10 +351,13 @@ impl Checker {
         lights.sort();
         lights.dedup();
         let stopped = search.limit.map(|limit| self.growth.explain(&search, limit));
-        let property = |status: &GoalStatus| {
+        let property = |(goal, status): (usize, &GoalStatus)| {
+            if stopped.is_some() && self.is_met_early(&search, goal) {
+                return Property::new(status.goal.name(), Verdict::Holds, None);
+            }
             status.property(model, stopped.as_ref(), search.is_complete(), self.doubt)
         };
-        let properties = self.goals.iter().map(property).collect();
+        let properties = self.goals.iter().enumerate().map(property).collect();
         let scope = Scope {
             frontier: self.frontier(&search).unwrap_or_default(),
             states: search.store.len(),

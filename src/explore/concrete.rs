@@ -34,6 +34,11 @@ struct Leg {
 }
 
 impl Leg {
+    fn lookers(&self) -> impl Iterator<Item = usize> {
+        let looks = |actor: &usize| self.kind == StepKind::Look && self.before[*actor].is_idle();
+        self.actors.iter().copied().filter(looks)
+    }
+
     /// Whether it matters to this leg where `mover` is.
     fn places(&self, mover: usize) -> bool {
         let passes_cut = self.actors.contains(&mover) && self.after[mover].is_moving();
@@ -240,7 +245,7 @@ impl<'a> Retracer<'a> {
                     .collect()
             }
             (_, StepKind::Look) => {
-                leg.actors.iter().fold(vec![scene.region.clone()], |shared, &actor| {
+                leg.lookers().fold(vec![scene.region.clone()], |shared, actor| {
                     let after = &leg.after[actor];
                     let decision = (!leg.is_undefined)
                         .then(|| (after.next_light(), after.destination().minus(&after.at)));
@@ -269,7 +274,7 @@ impl<'a> Retracer<'a> {
     }
 
     /// The events of `legs`, and the index at which each leg's begin. With `in_step`, the movers
-    /// of one leg advance together.
+    /// of one leg advance together, and its other events share an instant.
     fn events(
         &self,
         legs: &[Leg],
@@ -280,10 +285,17 @@ impl<'a> Retracer<'a> {
         let mut reached = vec![Rat::ZERO; self.world.at.len()];
         for (leg, progress) in legs.iter().zip(progress) {
             marks.push(events.len());
+            let mut has_arrival = false;
             for (mover, t) in movers(&leg.before).zip(progress) {
                 let t = match leg.places(mover) {
                     true => t.clone(),
-                    false if in_step && leg.actors.len() > 1 && leg.after[mover].is_idle() => {
+                    false
+                        if in_step
+                            && leg.actors.len() > 1
+                            && leg.after[mover].is_idle()
+                            && !self.world.model.sight.on_grid =>
+                    {
+                        has_arrival = true;
                         Rat::ONE
                     }
                     false => continue,
@@ -300,16 +312,16 @@ impl<'a> Retracer<'a> {
             }
             let actors =
                 || leg.actors.iter().map(|actor| (*actor, &leg.before[*actor], &leg.after[*actor]));
-            if leg.kind == StepKind::Look {
-                let is_counted = self.world.options.binding_bound().is_some();
-                for (index, (actor, _, after)) in actors().enumerate() {
-                    let light = self.world.model.light_name(after.next_light());
-                    let look = match leg.is_undefined {
-                        true => Event::new(actor, Action::Look),
-                        false => Event::look(actor, light, after.destination().clone()),
-                    };
-                    events.push(Event { together: is_counted && index > 0, ..look });
-                }
+            let first = events.len();
+            let is_counted = self.world.options.binding_bound().is_some();
+            for (index, actor) in leg.lookers().enumerate() {
+                let after = &leg.after[actor];
+                let light = self.world.model.light_name(after.next_light());
+                let look = match leg.is_undefined {
+                    true => Event::new(actor, Action::Look),
+                    false => Event::look(actor, light, after.destination().clone()),
+                };
+                events.push(Event { together: is_counted && index > 0, ..look });
             }
             let lit = actors().filter(|(_, before, after)| before.light != after.light);
             events.extend(lit.map(|(actor, ..)| Event::new(actor, Action::Light)));
@@ -325,6 +337,10 @@ impl<'a> Retracer<'a> {
                         if stop_of(leg, actor).is_some() { Action::Stop } else { Action::End },
                     ));
                 }
+            }
+            if in_step && self.world.joins_events && !self.world.timing().has_rounds {
+                let joining = events[first..].iter_mut().skip(usize::from(!has_arrival));
+                joining.for_each(|event| event.together = true);
             }
         }
         (events, marks)

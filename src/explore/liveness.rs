@@ -3,7 +3,7 @@
 use super::system::{Label, Swarms};
 use crate::lang::ClaimKind;
 use crate::search::{Graph, Liveness, Search, StateId, Store};
-use crate::world::{Findings, Merge, Reduction};
+use crate::world::{Findings, Merge, Reduction, Robot};
 
 /// Numbers this many bits longer than those of the input suggest a loop with a scale.
 const SUSPICIOUS_GROWTH: u64 = 10;
@@ -21,6 +21,57 @@ pub(super) struct Owed<'a> {
 }
 
 impl Owed<'_> {
+    /// The states that can be entered while the goal is owed, whether or not they meet it.
+    pub fn entered(&self) -> Vec<StateId> {
+        let mut first = self.given.clone();
+        if self.kind == ClaimKind::LeadsTo {
+            first
+                .extend((0..self.graph.len() as StateId).filter(|state| self.is_triggered(*state)));
+        }
+        self.graph.reach(first, |state| self.is_missed(state))
+    }
+
+    /// The states that meet the goal while it is owed and a robot is in the middle of its cycle.
+    /// Events that share an instant get past no other state that matters.
+    pub fn met_in_passing(&self, store: &Store<Robot>) -> Vec<StateId> {
+        let mut states = self.entered();
+        states.retain(|state| {
+            (*state as usize) < self.graph.len()
+                && !self.is_missed(*state)
+                && store.state(*state).any(|robot| !robot.status().stable)
+        });
+        states
+    }
+
+    /// Whether the goal is missed in some state that these lead to.
+    pub fn is_missed_after(&self, states: Vec<StateId>) -> bool {
+        let later = self.graph.reach(states, |state| !self.is_missed(state));
+        later.into_iter().any(|state| (state as usize) < self.graph.len() && self.is_missed(state))
+    }
+
+    /// Whether every execution meets an `eventually` within the states that have been expanded,
+    /// exactly and without a loop. It then holds, however the search goes on.
+    pub fn is_met_early(&self) -> bool {
+        let mut states = self.entered();
+        let is_judged = |state: &StateId| {
+            (*state as usize) < self.graph.len() && {
+                let Label { findings, gaps, .. } = self.graph.label(*state);
+                !findings[self.index].has(Findings::SAMPLED)
+                    && gaps.iter().all(|gap| gap.0 != self.index)
+            }
+        };
+        if self.kind != ClaimKind::Eventually || !states.iter().all(is_judged) {
+            return false;
+        }
+        states.retain(|state| self.is_missed(*state));
+        let goes_on = |state: &StateId| {
+            let label = self.graph.label(*state);
+            !label.stuck && !label.undefined_rule && label.doubt.is_none()
+        };
+        states.iter().all(goes_on)
+            && !self.graph.components_among(&states).iter().any(|own| self.graph.has_cycle(own))
+    }
+
     pub fn may_stick(&self) -> bool {
         self.graph
             .labels

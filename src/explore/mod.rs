@@ -115,12 +115,13 @@ fn refine(
         found.retain(|cut| !cuts.contains(cut));
         found.truncate(MAX_CUTS.saturating_sub(cuts.len()));
         // The instant before a start may be where a goal is met, so it gets its own state again.
-        let may_help = !found.is_empty() || (round == 0 && !world.timing().exclusive_moves);
+        let may_help = !found.is_empty() || (round == 0 && !world.timing().has_rounds);
         let is_last = round == MAX_REFINEMENTS || !may_help;
         cuts.append(&mut found);
         cuts.sort();
         let mut finer = world.clone();
         finer.options.disabled.push(Reduction::EarlyStart);
+        finer.joins_events |= goals.iter().filter_map(Goal::claim).any(|own| own.may_be_skipped());
         finer.precision =
             if is_last { Precision::Witnesses } else { Precision::Boxes { cuts: cuts.clone() } };
         let better;

@@ -254,7 +254,7 @@ impl Property {
     pub(crate) fn violated(record: Record, failure: Failure) -> Property {
         let cause = Some(Cause::of_violation(record.kind, &failure));
         let plain = Property::new(&record.property, Verdict::Violated, Some(failure.text));
-        Property { cause, trace: Some(Trace(Box::new(record))), ..plain }
+        Property { cause, trace: Some(Trace(Box::new(record.finished()))), ..plain }
     }
 
     pub(crate) fn unknown(name: &str, reason: &str) -> Property {

@@ -232,8 +232,7 @@ impl Swarms {
                 }
             });
         }
-        let has_goals = self.obligations.iter().any(|one| one.claim.kind.is_about_the_future());
-        let mut results = evaluator.steps(robots, has_goals, emit)?;
+        let mut results = evaluator.steps(robots, emit)?;
         label.stuck =
             results.idle.len() == robots.iter().filter(|robot| !robot.has_crashed()).count();
         (label.undefined_rule, label.doubt) = (results.undefined.is_some(), results.doubt);

@@ -114,6 +114,17 @@ impl Node {
         }
     }
 
+    /// Whether it is sure not to be true unless every robot is stable.
+    pub fn implies_stable(&self) -> bool {
+        match &self.op {
+            Op::Apply(Primitive::AllStable | Primitive::Final, _) => true,
+            Op::And(parts) => parts.iter().any(Node::implies_stable),
+            Op::Or(parts) => parts.iter().all(Node::implies_stable),
+            Op::Block(_, result) => result.implies_stable(),
+            _ => false,
+        }
+    }
+
     /// Whether it is sure to have a value in a claim, whatever the robots' frames. An operation that
     /// is not listed here counts as one that may not.
     pub fn is_total(&self) -> bool {

@@ -101,6 +101,13 @@ impl Claim {
         self.hypothesis.iter().chain([&self.body])
     }
 
+    /// Whether it has a goal that can be met in a state which events at one instant get past.
+    /// In each such state, some robot is in the middle of its cycle.
+    pub fn may_be_skipped(&self) -> bool {
+        matches!(self.kind, ClaimKind::Eventually | ClaimKind::LeadsTo)
+            && !self.body.node().implies_stable()
+    }
+
     /// The robots, of `n`, for which to evaluate it: any one if it has no `for`.
     pub fn subjects(&self, n: usize) -> std::ops::Range<usize> {
         0..if self.per_robot { n } else { 1 }

@@ -6,7 +6,7 @@ use std::cmp::Ordering;
 use super::compile::{Axes, Env, Picks, Viewpoint, sorted_by};
 use super::model::Algorithm;
 use super::{Branches, Evaluable, Fault, Light, Model, Predicate, Seen, Sight, Span, View};
-use crate::exact::{Arithmetic, Frame, Number, Point, Rat};
+use crate::exact::{Arithmetic, Frame, Number, Point, Rat, with_roots};
 
 /// The most ways in which the `choose`s of one look may come out.
 const MAX_RULINGS: usize = 10_000;
@@ -168,14 +168,22 @@ impl<'a, N: Evaluable> Swarm<'a, N> {
         self.pattern
     }
 
-    /// The same configuration in numbers that can hold any root.
-    fn widened<T>(&self, body: impl FnOnce(&Swarm<'_, N::Wide>) -> T) -> T {
+    /// Runs `body` on the same configuration, in numbers that can hold any root. A fault is placed
+    /// at `root`, which made that necessary.
+    fn widened<T>(
+        &self,
+        root: Span,
+        mut body: impl FnMut(&Swarm<'_, N::Wide>) -> T,
+    ) -> Result<T, Fault> {
         let at: Vec<_> = self.at.iter().map(|p| Point { x: p.x.widen(), y: p.y.widen() }).collect();
         let Swarm { model, sight, pattern, lights, order, .. } = *self;
         let wide = Swarm { sight, ..Swarm::new(model, pattern, &at, lights, order) };
-        let value = body(&wide);
+        let value = with_roots(|| body(&wide));
         self.read_pattern.update(|own| own || wide.read_pattern.get());
-        value
+        value.ok_or_else(|| match crate::stop::is_due() {
+            true => Fault::Stopped,
+            false => Fault::TooCostly(root, "there are too many roots here to work with exactly"),
+        })
     }
 
     /// What the rule decides if every `choose` takes its first item.
@@ -205,14 +213,21 @@ impl<'a, N: Evaluable> Swarm<'a, N> {
         let given = picks.clone();
         let ruling = self.run_rule(looker, frame, picks);
         let Err(Fault::Irrational(root)) = ruling.outcome else { return ruling };
-        *picks = given;
-        let Ruling { outcome, decided_at, read, branches } =
-            self.widened(|wide| wide.run_rule(looker, frame, picks));
-        let outcome = outcome.and_then(|(light, to)| match to.x.constant().zip(to.y.constant()) {
-            Some((x, y)) => Ok((light, Point::new(x, y))),
-            None => Err(Fault::Irrational(decided_at.unwrap_or(root))),
+        let exact = self.widened(root, |wide| {
+            picks.clone_from(&given);
+            let Ruling { outcome, decided_at, read, branches } =
+                wide.run_rule(looker, frame, picks);
+            // Going by the way, and not by the point, a robot that stays is always known to.
+            let outcome = outcome.and_then(|(light, to)| {
+                let way = to.minus(&wide.at[looker]);
+                match way.x.constant().zip(way.y.constant()) {
+                    Some((x, y)) => Ok((light, self.at[looker].plus(&Point::new(x, y)))),
+                    None => Err(Fault::Irrational(decided_at.unwrap_or(root))),
+                }
+            });
+            Ruling { outcome, decided_at, read, branches }
         });
-        Ruling { outcome, decided_at, read, branches }
+        exact.unwrap_or_else(|fault| Ruling { outcome: Err(fault), ..ruling })
     }
 
     fn run_rule(&self, looker: usize, frame: &N::Frame, picks: &mut Picks) -> Ruling<N> {
@@ -296,8 +311,8 @@ impl<'a, N: Evaluable> Swarm<'a, N> {
         global: &dyn GlobalState<N::Given, N::Frame>,
     ) -> Result<bool, Fault> {
         match self.run_claim(predicate, subject, global) {
-            Err(Fault::Irrational(_)) => {
-                self.widened(|wide| wide.run_claim(predicate, subject, global))
+            Err(Fault::Irrational(root)) => {
+                self.widened(root, |wide| wide.run_claim(predicate, subject, global))?
             }
             value => value,
         }
@@ -340,11 +355,13 @@ impl Swarm<'_, Rat> {
         subject: usize,
         global: &dyn GlobalState,
     ) -> Option<Blame> {
-        let atom = self.widened(|wide| {
-            wide.evaluate(Viewpoint::World(global), predicate.slots, |env| {
-                predicate.deciding_part(env, subject)
+        let atom = self
+            .widened(predicate.span(), |wide| {
+                wide.evaluate(Viewpoint::World(global), predicate.slots, |env| {
+                    predicate.deciding_part(env, subject)
+                })
             })
-        })?;
+            .ok()??;
         let mut robots = Vec::new();
         for named in atom.robots.into_iter().map(|(span, robot)| (self.model.quote(span), robot)) {
             if named.0.chars().all(|c| c.is_alphanumeric() || c == '_') && !robots.contains(&named)

@@ -36,8 +36,27 @@ fn likeliest_look(
     machine.look_events(robot).into_iter().min_by_key(misfit)
 }
 
-/// The events and the last state. With `in_step`, movers get to their places together.
-/// If looks are counted against a bound, those of one step are marked as such.
+/// Takes each mover to its share of its way.
+fn advance(
+    machine: &mut Machine<'_>,
+    shares: impl Iterator<Item = Option<Rat>>,
+    in_step: bool,
+) -> Option<Vec<Event>> {
+    let mut events = Vec::new();
+    for (robot, share) in shares.enumerate() {
+        let body = &machine.bodies[robot];
+        let to = body.motion().zip(share).map(|(own, share)| own.from.towards(&own.to, &share));
+        if let Some(to) = to.filter(|to| *to != body.at) {
+            let together = in_step && !events.is_empty();
+            events.push(Event { together, ..Event::advance(robot, to) });
+            machine.apply(events.last()?).ok()?;
+        }
+    }
+    Some(events)
+}
+
+/// The events and the last state. With `in_step`, movers get to their places together, and the
+/// events of one step share an instant. Looks that are counted against a bound always do.
 fn play<'a>(
     mut machine: Machine<'a>,
     script: &[Cue],
@@ -45,20 +64,23 @@ fn play<'a>(
     is_counted: bool,
 ) -> Option<(Vec<Event>, Machine<'a>)> {
     let mut events: Vec<Event> = Vec::new();
-    for Cue { progress, actors, after, ways } in script {
+    let is_joint = in_step && !machine.scheduler.timing().has_rounds;
+    for (index, Cue { progress, actors, after, ways }) in script.iter().enumerate() {
+        events.extend(advance(&mut machine, progress.iter().cloned(), in_step)?);
         let (before, first) = (machine.bodies.clone(), events.len());
-        for (robot, (body, share)) in before.iter().zip(progress).enumerate() {
-            let to = body
-                .motion()
-                .zip(share.as_ref())
-                .map(|(course, share)| course.from.towards(&course.to, share));
-            if let Some(to) = to.filter(|to| *to != body.at) {
-                events.push(Event {
-                    together: in_step && events.len() > first,
-                    ..Event::advance(robot, to)
-                });
-                machine.apply(events.last()?).ok()?;
-            }
+        let arrives = |robot: usize| {
+            before[robot].motion().is_some()
+                && actors.all.contains(&robot)
+                && after[robot].is_idle()
+                && !actors.stopped.contains(&robot)
+        };
+        // The other movers keep pace with one that arrives, up to where the next step finds them.
+        if in_step && (0..before.len()).any(arrives) {
+            let share = |robot: usize| match arrives(robot) {
+                true => Some(Rat::ONE),
+                false => script.get(index + 1)?.progress[robot].clone(),
+            };
+            events.extend(advance(&mut machine, (0..before.len()).map(share), true)?);
         }
         for action in [Action::Crash, Action::Look, Action::Light, Action::Start, Action::End] {
             for &robot in &actors.all {
@@ -66,10 +88,9 @@ fn play<'a>(
                 let event = match action {
                     Action::Crash if phase == Phase::Crashed => Event::new(robot, action),
                     _ if phase == Phase::Crashed => continue,
-                    Action::Look if actors.are_looking => Event {
-                        together: is_counted && robot != actors.all[0],
-                        ..likeliest_look(&machine, robot, after[robot], ways[robot].as_ref())?
-                    },
+                    Action::Look if before[robot].is_stable() => {
+                        likeliest_look(&machine, robot, after[robot], ways[robot].as_ref())?
+                    }
                     Action::Light
                         if body.next_light.is_some() && !matches!(phase, Phase::Decided { .. }) =>
                     {
@@ -83,7 +104,8 @@ fn play<'a>(
                     _ => continue,
                 };
                 machine.apply(&event).ok()?;
-                events.push(event);
+                let joins = is_joint || (is_counted && action == Action::Look);
+                events.push(Event { together: joins && events.len() > first, ..event });
             }
         }
     }

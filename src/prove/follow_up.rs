@@ -144,6 +144,13 @@ fn from_start(world: &World, start: &Start, report: &mut Report) -> Result<(), E
             is_complete && own.verdict != Verdict::Unknown && open.contains(&own.name)
         }),
     };
+    let World { watch, options, at, .. } = world;
+    let ending = watch.reached().map(|limit| limit.describe(&options.limits, at.len(), model));
+    for own in report.properties.iter_mut().filter(|own| open.contains(&own.name)) {
+        if let (Some(reason), Some(ending)) = (&mut own.reason, &ending) {
+            *reason += &format!("; the symbolic search was {ending}");
+        }
+    }
     // Where nothing was even sampled, the symbolic state is all that can be shown of a violation.
     for own in report
         .properties

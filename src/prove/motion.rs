@@ -6,10 +6,10 @@
 use std::collections::BTreeSet;
 
 use super::instant::{Instant, Obstacle};
-use super::state::{Body, Phase, Place, State};
+use super::state::{Body, Obligations, Phase, Place, State};
 use super::system::{Actors, Expanded, Prover};
-use crate::exact::{Monomial, Signs};
-use crate::real::{Effort, Term, members};
+use crate::exact::{Monomial, Point, Signs};
+use crate::real::{Effort, Real, Term, members, with_defined_radicals};
 
 /// The phase of a robot that sets off in this step, until its direction is known.
 pub(super) const SETTING_OFF: Phase = Phase::Moving { axis: 0, direction: Signs::NONE };
@@ -21,9 +21,14 @@ fn way(state: &State, robot: usize) -> [Term; 2] {
 
 impl Prover<'_> {
     /// Gives each robot that sets off its direction, lets the movers go on, and adds the results.
+    ///
+    /// After an arrival, `before` is the state that the step left. The arriving robot and the other
+    /// movers have made the last stretch side by side, so a barrier is judged on all of that at
+    /// once. The result then holds only the instant of the arrival, and a later step goes on.
     pub fn set_off(
         &self,
         mut state: State,
+        before: Option<&State>,
         actors: &Actors,
         found: &mut Expanded,
     ) -> Result<(), Obstacle> {
@@ -43,14 +48,17 @@ impl Prover<'_> {
                     .filter(|_| sure.is_none());
                 state.mode.robots[robot].phase = Phase::Moving { axis, direction };
                 for conditions in state.conditions.assume_all(choices, Effort::Full) {
-                    self.set_off(state.with(conditions), actors, found)?;
+                    self.set_off(state.with(conditions), before, actors, found)?;
                 }
             }
             return Ok(());
         }
         let layout = state.layout();
-        for onward in self.onward(&state) {
-            for mut next in self.past_barriers(&state, onward)? {
+        let before = before.filter(|before| self.heeds_barriers(before) != 0);
+        state.mode.is_arrival = before.is_some() && state.mode.robots.iter().any(Body::is_moving);
+        let before = before.unwrap_or(&state);
+        for onward in self.onward(&state, |robot| before.mode.robots[robot].is_moving()) {
+            for mut next in self.past_barriers(before, onward)? {
                 let origin = next.place(Place::From, layout.robots - 1);
                 for slot in layout.places().step_by(2).filter(|_| self.problem.translates) {
                     next.set_point(slot, &next.point(slot).minus(&origin));
@@ -61,39 +69,51 @@ impl Prover<'_> {
         Ok(())
     }
 
-    /// The state with each mover anywhere on the rest of its way.
-    fn onward(&self, state: &State) -> Vec<State> {
-        let (layout, mut next, mut bounds) = (state.layout(), state.clone(), Vec::new());
-        for robot in 0..layout.robots {
-            let Phase::Moving { axis, direction } = state.mode.robots[robot].phase else {
-                continue;
-            };
-            let [from, to, at] =
-                [Place::From, Place::To, Place::At].map(|place| layout.place(place, robot));
-            let (way, onward) = (way(state, robot), Term::variable(layout.onward(robot)));
-            // Outside rounds, a robot that has arrived is in the state after its `end`.
-            let before_end = if self.problem.timing().has_rounds {
-                direction.or(Signs::ZERO)
-            } else {
-                direction
-            };
-            bounds.push((onward.minus(state.slots[at + axis]), direction.or(Signs::ZERO)));
-            bounds.push((state.slots[to + axis].minus(onward), before_end));
-            let share = onward.minus(state.slots[from + axis]).over(way[axis]);
-            next.slots[at + axis] = onward;
-            next.slots[at + 1 - axis] =
-                state.slots[from + 1 - axis].plus(way[1 - axis].times(share));
+    /// The state with each of the chosen movers anywhere on the rest of its way.
+    fn onward(&self, state: &State, is_chosen: impl Fn(usize) -> bool) -> Vec<State> {
+        let (mut next, mut bounds) = (state.clone(), Vec::new());
+        for robot in (0..state.mode.robots.len()).filter(|robot| is_chosen(*robot)) {
+            if let Some((at, own)) = self.further_on(state, robot) {
+                next.set_place(Place::At, robot, &at);
+                bounds.extend(own);
+            }
         }
-        state
-            .conditions
-            .assume_all(bounds, Effort::Full)
-            .into_iter()
-            .map(|conditions| next.with(conditions))
-            .collect()
+        let cases = state.conditions.assume_all(bounds, Effort::Full);
+        cases.into_iter().map(|conditions| next.with(conditions)).collect()
+    }
+
+    /// Any point on the rest of a mover's way, with the bounds on its variable.
+    pub fn further_on(
+        &self,
+        state: &State,
+        robot: usize,
+    ) -> Option<(Point<Real>, [(Term, Signs); 2])> {
+        let Phase::Moving { axis, direction } = state.mode.robots[robot].phase else { return None };
+        let layout = state.layout();
+        let [from, to, at] =
+            [Place::From, Place::To, Place::At].map(|place| layout.place(place, robot));
+        let (way, onward) = (way(state, robot), Term::variable(layout.onward(robot)));
+        // Outside rounds, a robot that has arrived is in the state after its `end`.
+        let before_end =
+            if self.problem.timing().has_rounds { direction.or(Signs::ZERO) } else { direction };
+        let bounds = [
+            (onward.minus(state.slots[at + axis]), direction.or(Signs::ZERO)),
+            (state.slots[to + axis].minus(onward), before_end),
+        ];
+        let share = onward.minus(state.slots[from + axis]).over(way[axis]);
+        let across = state.slots[from + 1 - axis].plus(way[1 - axis].times(share));
+        let [x, y] = if axis == 0 { [onward, across] } else { [across, onward] }.map(Real);
+        Some((Point { x, y }, bounds))
+    }
+
+    /// The goals that are paid when the movers of this state cross a barrier.
+    fn heeds_barriers(&self, state: &State) -> Obligations {
+        let inherited = if self.problem.timing().has_rounds { state.mode.inherited } else { 0 };
+        if self.is_careful { state.mode.owed | inherited } else { 0 }
     }
 
     /// The parts of `after`, with each goal paid that the movers must have met on their way there.
-    pub fn past_barriers(&self, before: &State, after: State) -> Result<Vec<State>, Obstacle> {
+    fn past_barriers(&self, before: &State, after: State) -> Result<Vec<State>, Obstacle> {
         let (layout, robots) = (before.layout(), &before.mode.robots);
         let places = |state: &State| {
             let place = |(robot, body): (usize, &Body)| match body.phase {
@@ -105,10 +125,8 @@ impl Prover<'_> {
             robots.iter().enumerate().filter_map(place).collect::<Vec<_>>()
         };
         let (ends, mut parts) = ([places(before), places(&after)], vec![after]);
-        for index in members(before.mode.owed | before.mode.inherited)
-            .filter(|_| self.is_careful && ends[0] != ends[1])
-        {
-            for barrier in self.barriers(before, index)? {
+        for index in members(self.heeds_barriers(before)).filter(|_| ends[0] != ends[1]) {
+            for barrier in with_defined_radicals(|| self.barriers(before, index))? {
                 let [first, last] = ends.each_ref().map(|places| barrier.replace(places));
                 for mut part in std::mem::take(&mut parts) {
                     let with = |part: &State, own, both| {
@@ -131,7 +149,7 @@ impl Prover<'_> {
     /// Linear terms in the movers' onward places, such that a goal is met wherever one of them is 0.
     fn barriers(&self, state: &State, index: usize) -> Result<Vec<Term>, Obstacle> {
         let (Ok([onward]), own) =
-            (<[State; 1]>::try_from(self.onward(state)), &self.obligations[index])
+            (<[State; 1]>::try_from(self.onward(state, |_| true)), &self.obligations[index])
         else {
             return Ok(Vec::new());
         };

@@ -117,6 +117,7 @@ impl Problem<'_> {
             has_pattern: self.pattern.is_some(),
             owed: 0,
             inherited,
+            is_arrival: false,
             lookers: Vec::new(),
         };
         let mut state = State {

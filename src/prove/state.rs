@@ -67,6 +67,8 @@ pub(super) struct Mode {
     pub owed: Obligations,
     /// Those that are still owed if they were at the last cut.
     pub inherited: Obligations,
+    /// It holds only the instant of an arrival, so the other movers have yet to be let go on.
+    pub is_arrival: bool,
     /// Unless it is empty, only steps of these robots are taken: the explicit search has the others.
     pub lookers: Vec<usize>,
 }

@@ -6,7 +6,7 @@ use super::state::{Body, Layout, Obligations, Phase, Place, State};
 use super::system::{Actors, Expanded, Prover, Trouble};
 use crate::exact::{Point, Signs};
 use crate::lang::{Fault, FrameSet};
-use crate::real::{Effort, Real, Term, definitions};
+use crate::real::{Conditions, Effort, Real, Term, definitions};
 use crate::world::{Leads, Lookers, Reduction};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -14,11 +14,15 @@ enum Effect {
     /// A look that decides nothing.
     None,
     Some,
+    Arrival,
     /// A non-rigid move ends where the robot is.
     Stop,
+    /// It ends further on, at the instant at which another robot arrives.
+    LateStop,
 }
 
 /// One way for a robot to take part in a step.
+#[derive(Clone)]
 struct Way {
     body: Body,
     /// Its new position, or else its new destination.
@@ -38,6 +42,25 @@ fn lit(body: Body) -> Body {
 
 fn started(body: Body) -> Body {
     if body.phase == Phase::Ready { Body { phase: SETTING_OFF, ..body } } else { body }
+}
+
+/// The robot after its pending change of light or, failing that, its pending start.
+fn next_event(body: Body) -> Option<Body> {
+    match body.phase {
+        Phase::Decided { .. } => Some(lit(body)),
+        Phase::Ready => Some(started(body)),
+        Phase::Idle | Phase::Crashed | Phase::Moving { .. } => None,
+    }
+}
+
+/// Adds the ways in which a robot also lights up, and then sets off, at the same instant.
+fn in_no_time(ways: &mut Vec<Way>) {
+    let mut done = 0;
+    while let Some(way) = ways.get(done) {
+        let later = next_event(way.body).map(|body| Way { body, ..way.clone() });
+        ways.extend(later);
+        done += 1;
+    }
 }
 
 impl Prover<'_> {
@@ -63,48 +86,44 @@ impl Prover<'_> {
                 (robot, vec![Way { body, place, choices: Vec::new(), effect: Effect::Some }])
             };
             let crashes: Vec<_> = all(|body| !body.has_crashed()).into_iter().map(crash).collect();
-            self.combine(&state, &crashes, Lookers::One, found)?;
+            self.combine(&state, &crashes, Lookers::One, false, found)?;
         }
+        let mut looks = Vec::new();
         if movers.is_empty() || !timing.exclusive_moves {
-            let (mut looks, mut idlers) = (Vec::new(), crashed.len());
+            let mut idlers = crashed.len();
             for robot in all(Body::is_idle) {
                 let (ways, may_idle) = self.look(instant, &mut state, robot, found)?;
                 found.idle.extend((may_idle && !self.has_idle_steps()).then_some(robot));
                 idlers += usize::from(may_idle);
                 looks.push((robot, ways));
             }
-            self.combine(&state, &looks, timing.lookers, found)?;
             if idlers == robots.len() && state.mode.owed | state.mode.inherited | missed != 0 {
                 self.find_rest(instant, &mut state, missed, found)?;
             }
-            let next = |robot: usize| {
-                let body = if robots[robot].phase == Phase::Ready {
-                    started(robots[robot])
-                } else {
-                    lit(robots[robot])
-                };
-                (robot, vec![Way { body, place: None, choices: Vec::new(), effect: Effect::Some }])
-            };
-            let pending: Vec<_> =
-                all(|body| matches!(body.phase, Phase::Decided { .. } | Phase::Ready))
-                    .into_iter()
-                    .map(next)
-                    .collect();
-            self.combine(&state, &pending, Lookers::One, found)?;
         }
-        // Arrivals at one instant skip the states between, where a goal might be met.
-        let has_goals = self.obligations.iter().any(|one| one.claim.kind.is_about_the_future());
-        let together = if timing.has_rounds {
-            Lookers::All
-        } else if has_goals {
-            Lookers::Any
-        } else {
-            Lookers::One
+        let next = |(robot, body): (usize, &Body)| {
+            let body = next_event(*body)?;
+            Some((
+                robot,
+                vec![Way { body, place: None, choices: Vec::new(), effect: Effect::Some }],
+            ))
         };
+        let mut pending: Vec<_> = robots.iter().enumerate().filter_map(next).collect();
+        let is_joint = self.may_skip(state.mode.owed)
+            || !(timing.has_rounds || self.problem.options.uses(Reduction::SingleEvents));
         let ends: Vec<_> =
-            movers.into_iter().map(|robot| (robot, self.ends(&state, robot))).collect();
-        self.combine(&state, &ends, together, found)?;
-        Ok(())
+            movers.into_iter().map(|robot| (robot, self.ends(&state, robot, is_joint))).collect();
+        if is_joint {
+            // A look sees what stood before its instant, so it shares none with the end of a move.
+            looks.iter_mut().chain(&mut pending).for_each(|(_, ways)| in_no_time(ways));
+            self.combine(&state, &[&looks[..], &pending].concat(), Lookers::Any, false, found)?;
+            return self.combine(&state, &[ends, pending].concat(), Lookers::Any, true, found);
+        }
+        let lookers = timing.with_shared_looks(self.problem.options.bound.is_some()).lookers;
+        self.combine(&state, &looks, lookers, false, found)?;
+        self.combine(&state, &pending, Lookers::One, false, found)?;
+        let enders = if timing.has_rounds { Lookers::All } else { Lookers::One };
+        self.combine(&state, &ends, enders, true, found)
     }
 
     /// A look that decides nothing is no step, unless all robots look at once or a bound counts it.
@@ -134,10 +153,18 @@ impl Prover<'_> {
                 own
             })
         };
+        let is_idle = |other: usize| state.mode.robots[other].is_idle();
+        let is_forbidden = (state.mode.leads.get(robot))
+            .is_some_and(|leads| self.problem.options.forbids_look(leads, is_idle));
+        let mut raise = |trouble, conditions: &Conditions| {
+            if !is_forbidden {
+                found.raise(trouble, conditions);
+            }
+        };
         let mut outcomes: Vec<(FrameSet, Decision)> = Vec::new();
         for case in cases.iter() {
             let Some(Ok(each)) = &case.value else {
-                found.raise(Trouble::Intricate(None), &case.conditions);
+                raise(Trouble::Intricate(None), &case.conditions);
                 continue;
             };
             for decision in each.iter().flatten() {
@@ -145,7 +172,7 @@ impl Prover<'_> {
                     Some(outcome) => {
                         outcomes.extend((!outcomes.contains(&outcome)).then_some(outcome))
                     }
-                    None => found.raise(Trouble::UndefinedRule, &case.conditions),
+                    None => raise(Trouble::UndefinedRule, &case.conditions),
                 }
             }
         }
@@ -204,7 +231,7 @@ impl Prover<'_> {
     }
 
     /// A mover arrives or, if moves are non-rigid, is stopped where it is.
-    fn ends(&self, state: &State, robot: usize) -> Vec<Way> {
+    fn ends(&self, state: &State, robot: usize, is_joint: bool) -> Vec<Way> {
         let [from, to, at] =
             [Place::From, Place::To, Place::At].map(|place| state.place(place, robot));
         let body = Body { phase: Phase::Idle, ..state.mode.robots[robot] };
@@ -214,29 +241,34 @@ impl Prover<'_> {
             choices,
             effect,
         };
-        let stop = self.problem.options.delta.is_some().then(|| {
+        let mut ways = vec![end(to, Vec::new(), Effect::Arrival)];
+        if self.problem.options.delta.is_some() {
             let delta = state.slots[Layout::DELTA];
-            end(
-                at.clone(),
-                vec![(at.distance_squared(&from).0.minus(delta.times(delta)), Signs::NOT_NEGATIVE)],
-                Effect::Stop,
-            )
-        });
-        [end(to, Vec::new(), Effect::Some)].into_iter().chain(stop).collect()
+            let is_far = |at: &Point<Real>| {
+                (at.distance_squared(&from).0.minus(delta.times(delta)), Signs::NOT_NEGATIVE)
+            };
+            ways.push(end(at.clone(), vec![is_far(&at)], Effect::Stop));
+            if is_joint && let Some((at, [after, before])) = self.further_on(state, robot) {
+                ways.push(end(at.clone(), vec![after, before, is_far(&at)], Effect::LateStop));
+            }
+        }
+        ways
     }
 
-    /// Adds a step for each way in which one, any or all of these robots take part.
+    /// Adds a step for each way in which one, any or all of these robots take part. With
+    /// `needs_end`, some move must end in it.
     fn combine(
         &self,
         state: &State,
         each: &[(usize, Vec<Way>)],
         how_many: Lookers,
+        needs_end: bool,
         found: &mut Expanded,
     ) -> Result<(), Obstacle> {
-        let mut partial = vec![(state.clone(), Actors::default(), false)];
+        let mut partial = vec![(state.clone(), Actors::default(), Vec::new())];
         for (robot, ways) in each {
             let mut extended = Vec::new();
-            for (state, actors, acts) in
+            for (state, actors, effects) in
                 partial.iter().filter(|step| how_many != Lookers::One || step.1.all.is_empty())
             {
                 for way in ways.iter().take_while(|_| !crate::stop::is_due()) {
@@ -250,10 +282,9 @@ impl Prover<'_> {
                             .for_each(|(place, point)| next.set_place(*place, *robot, point));
                         let mut actors = actors.clone();
                         actors.all.push(*robot);
-                        actors.are_looking =
-                            state.mode.robots[*robot].is_idle() && !way.body.has_crashed();
-                        actors.stopped.extend((way.effect == Effect::Stop).then_some(*robot));
-                        extended.push((next, actors, *acts || way.effect != Effect::None));
+                        let is_stopped = matches!(way.effect, Effect::Stop | Effect::LateStop);
+                        actors.stopped.extend(is_stopped.then_some(*robot));
+                        extended.push((next, actors, [&effects[..], &[way.effect]].concat()));
                     }
                 }
             }
@@ -263,7 +294,15 @@ impl Prover<'_> {
                 partial.append(&mut extended)
             }
         }
-        for (mut next, actors, _) in partial.into_iter().filter(|step| step.2) {
+        for (mut next, actors, effects) in partial {
+            let has = |effect| effects.contains(&effect);
+            if effects.iter().all(|effect| *effect == Effect::None)
+                || (needs_end
+                    && !has(Effect::Arrival)
+                    && (has(Effect::LateStop) || !has(Effect::Stop)))
+            {
+                continue;
+            }
             let lookers = std::mem::take(&mut next.mode.lookers);
             if !lookers.is_empty() && !actors.all.iter().any(|actor| lookers.contains(actor)) {
                 continue;
@@ -271,18 +310,17 @@ impl Prover<'_> {
             if let Some(bound) = self.problem.options.binding_bound() {
                 let has_crashed: Vec<bool> =
                     next.mode.robots.iter().map(Body::has_crashed).collect();
-                let lookers = if actors.are_looking { &actors.all[..] } else { &[] };
+                let mut lookers = actors.all.clone();
+                lookers.retain(|actor| state.mode.robots[*actor].is_idle());
                 let Some(leads) =
-                    Leads::after(state.mode.leads.iter(), lookers, &has_crashed, bound)
+                    Leads::after(state.mode.leads.iter(), &lookers, &has_crashed, bound)
                 else {
                     continue;
                 };
                 next.mode.leads = leads;
             }
             next.fill_places();
-            for next in self.past_barriers(state, next)? {
-                self.set_off(next, &actors, found)?;
-            }
+            self.set_off(next, has(Effect::Arrival).then_some(state), &actors, found)?;
         }
         Ok(())
     }

@@ -11,7 +11,7 @@ use super::looks::Looks;
 use super::problem::Problem;
 use super::state::{Body, Obligations, State, Stored};
 use crate::lang::{ClaimKind, Fault, Span};
-use crate::real::{Case, Conditions, Term, forget_radicals};
+use crate::real::{Case, Conditions, Term, forget_radicals, members};
 use crate::search::{Expansion, System};
 use crate::world::{Limit, Obligation};
 
@@ -32,7 +32,6 @@ pub(super) enum Trouble {
 #[derive(Clone, Default, PartialEq)]
 pub(super) struct Actors {
     pub all: Vec<usize>,
-    pub are_looking: bool,
     /// Those whose move is cut short.
     pub stopped: Vec<usize>,
 }
@@ -142,6 +141,12 @@ impl Expanded {
 }
 
 impl Prover<'_> {
+    /// Whether events that share an instant could get past a state that meets one of these goals.
+    pub fn may_skip(&self, goals: Obligations) -> bool {
+        !self.problem.timing().has_rounds
+            && members(goals).any(|index| self.obligations[index].claim.may_be_skipped())
+    }
+
     fn explore(&self, state: &State, found: &mut Expanded) -> Result<(), Obstacle> {
         let instant = Instant::new(self.problem, state);
         let (mut whole, mut parts) = (state.conditions.clone(), vec![(state.clone(), 0)]);
@@ -157,10 +162,10 @@ impl Prover<'_> {
             for part in self.not_cut(&instant, part, found)? {
                 goes_on = true;
                 // A goal that comes to be owed during a move is still owed further along it.
-                if part.mode.owed & !state.mode.owed != 0
+                if (state.mode.is_arrival || part.mode.owed & !state.mode.owed != 0)
                     && part.mode.robots.iter().any(Body::is_moving)
                 {
-                    self.set_off(part.clone(), &Actors::default(), found)?;
+                    self.set_off(part.clone(), None, &Actors::default(), found)?;
                 }
                 self.steps(&instant, part, missed, found)?;
             }
@@ -209,14 +214,20 @@ impl Prover<'_> {
         let trigger =
             claim.hypothesis.as_ref().filter(|_| claim.kind == ClaimKind::LeadsTo && !was_owed);
         let is_lasting = claim.kind == ClaimKind::EventuallyAlways;
-        if !(was_owed || is_inherited || is_lasting || trigger.is_some()) {
+        // Most inherited goals are never owed, so no events are joined for their sake. Instead, they
+        // count as met only in a stable state, which no events at one instant can get past.
+        let stays_inherited = is_inherited
+            && self.may_skip(bit)
+            && !state.mode.robots.iter().all(|body| body.is_idle() || body.has_crashed());
+        let is_judged = is_inherited && !stays_inherited;
+        if !(was_owed || is_judged || is_lasting || trigger.is_some()) {
             return Ok(vec![(state, missed)]);
         }
         // Whether it is due, and whether it is met.
         let mut cases = instant.cases(&mut state.conditions, || {
             let is_due = trigger
                 .map_or(Ok(was_owed || is_lasting), |trigger| instant.holds(trigger, *subject))?;
-            Ok((is_due, (is_due || is_inherited) && instant.holds(&claim.body, *subject)?))
+            Ok((is_due, (is_due || is_judged) && instant.holds(&claim.body, *subject)?))
         })?;
         found.note_gaps(index, &cases);
         let mut values = Vec::new();
@@ -224,7 +235,7 @@ impl Prover<'_> {
             // Without a value the claim is in doubt anyway, and the other claims must go on.
             let (is_due, is_met) = case.value.clone().and_then(Result::ok).unwrap_or((false, true));
             found.arose |= u128::from(is_due) << index;
-            let value = (is_due && !is_met, is_inherited && !is_met);
+            let value = (is_due && !is_met, stays_inherited || (is_inherited && !is_met));
             values.extend((!values.contains(&value)).then_some(value));
             case.value = Some(Ok(value));
         }

@@ -123,11 +123,40 @@ impl Conditions {
 
     /// The same set with a simple point, if any point can be found.
     pub fn with_simple_point(self) -> Option<Conditions> {
-        let found = self.settled(Effort::Full).filter(|found| found.has_point)?;
+        let settled = self.settled(Effort::Full)?;
+        let found = if settled.has_point { settled } else { settled.with_point_on_conic()? };
         let mut point = vec![Rat::ZERO; MAX_VARIABLES];
         members(found.variables())
             .for_each(|variable| point[variable] = found.point[variable].clone());
         Some(Conditions { point: Rc::new(oracle::simplify(&found.literals, point)), ..found })
+    }
+
+    /// A root is rational only at scattered points, such as √(x² + 1) at x = 12/5. This tries small
+    /// fractions for one variable of a quadratic equation, until it can be solved for another.
+    fn with_point_on_conic(&self) -> Option<Conditions> {
+        let conic = self.literals.iter().find(|literal| literal.1 == Signs::ZERO)?.0;
+        let (poly, variables) = (conic.poly(), members(conic.variables()));
+        let pairs = variables.clone().flat_map(|a| variables.clone().map(move |b| (a, b)));
+        let pairs: Vec<_> = pairs.filter(|(a, b)| a != b && poly.degree_in(*b) == 2).collect();
+        let fractions = (1..=12).flat_map(|below| {
+            (1..=60).flat_map(move |above| [above, -above].map(|own| Rat::fraction(own, below)))
+        });
+        let fits = |value: &Rat, &(free, solved): &(usize, usize)| {
+            let mut point = self.point.to_vec();
+            point[free] = value.clone();
+            let [c, b, a] =
+                [0, 1, 2].map(|power| poly.coefficients(solved)[power].value_at(&point));
+            (b.times(&b) - Rat::from(4) * a.times(&c)).square_root()?;
+            let fixed = variables.clone().filter(|variable| *variable != solved).map(|variable| {
+                (
+                    Term::variable(variable).minus(Term::constant(point[variable].clone())),
+                    Signs::ZERO,
+                )
+            });
+            self.assume_all(fixed, Effort::Quick).into_iter().find(Conditions::has_point)
+        };
+        let mut fractions = fractions.take_while(|_| !crate::stop::is_due());
+        fractions.find_map(|value| pairs.iter().find_map(|pair| fits(&value, pair)))
     }
 
     /// Cases that together contain every point at which `term` has one of `signs`. The denominator

@@ -25,7 +25,7 @@ pub(crate) use join::join;
 pub(crate) use number::{Case, Real, assume, cover};
 pub(crate) use oracle::{Backing, Work, take_work};
 pub(crate) use plane::{RealFrame, surely_similar};
-pub(crate) use radicals::{definitions, forget_radicals, has_radicals};
+pub(crate) use radicals::{definitions, forget_radicals, has_radicals, with_defined_radicals};
 pub(crate) use smtlib::Program;
 pub(crate) use term::{MAX_VARIABLES, Term, Variables, members};
 

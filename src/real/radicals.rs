@@ -12,24 +12,45 @@ use crate::exact::{Arithmetic, Rat, Signs, Tower};
 /// These variables are no slot's, and none from the past.
 const RADICALS: Range<usize> = 97..122;
 
+#[derive(Default)]
+struct Radicals {
+    radicands: Vec<Term>,
+    /// This many of the first are ordinary variables for the time being.
+    defined: usize,
+}
+
 thread_local! {
-    static RADICANDS: RefCell<Vec<Term>> = const { RefCell::new(Vec::new()) };
+    static ALL: RefCell<Radicals> = RefCell::default();
 }
 
 /// From now on the variables of all roots so far are ordinary ones.
 pub(crate) fn forget_radicals() {
-    RADICANDS.with_borrow_mut(Vec::clear);
+    ALL.take();
+}
+
+/// Runs `code` on terms whose roots have become ordinary variables, with conditions that define
+/// them. Such a variable may be squared or divided by. The roots that `code` takes end with it.
+pub(crate) fn with_defined_radicals<T>(code: impl FnOnce() -> T) -> T {
+    let (count, defined) = ALL.with_borrow_mut(|all| {
+        (all.radicands.len(), std::mem::replace(&mut all.defined, all.radicands.len()))
+    });
+    let value = code();
+    ALL.with_borrow_mut(|all| {
+        all.radicands.truncate(count);
+        all.defined = defined;
+    });
+    value
 }
 
 pub(crate) fn has_radicals() -> bool {
-    RADICANDS.with_borrow(|all| !all.is_empty())
+    ALL.with_borrow(|all| !all.radicands.is_empty())
 }
 
 #[inline]
 fn radicals_in(term: Term) -> Variables {
-    match RADICANDS.with_borrow(Vec::len) {
+    match ALL.with_borrow(|all| (1 << all.radicands.len()) - (1 << all.defined)) {
         0 => 0,
-        count => term.variables() & ((1 << count) - 1) << RADICALS.start,
+        live => term.variables() & live << RADICALS.start,
     }
 }
 
@@ -60,13 +81,19 @@ impl Tower for Real {
     }
 
     fn radicand(radical: &usize) -> Real {
-        Real(RADICANDS.with_borrow(|all| all[radical - RADICALS.start]))
+        Real(ALL.with_borrow(|all| all.radicands[radical - RADICALS.start]))
     }
 
     fn parts(&self, radical: &usize) -> [Real; 2] {
         let [plain, sum] =
             [Term::ZERO, Term::ONE].map(|value| self.0.replace(&[(*radical, value)]));
-        [plain, sum.minus(plain)].map(Real)
+        // Arithmetic on reals keeps a term linear in each root. Any other term has no such parts.
+        let parts = [plain, sum.minus(plain)].map(Real);
+        if Real::of_parts(parts, radical).0.minus(self.0) == Term::ZERO {
+            parts
+        } else {
+            [Real(Term::LOST); 2]
+        }
     }
 
     fn of_parts([plain, factor]: [Real; 2], radical: &usize) -> Real {
@@ -92,12 +119,13 @@ impl Real {
         if radicand == Term::ONE {
             return Real(outside).magnitude();
         }
-        let radical = RADICANDS.with_borrow_mut(|all| {
-            let known = all.iter().position(|known| *known == radicand);
-            known.or_else(|| {
-                all.extend((all.len() < RADICALS.len()).then_some(radicand));
-                all.iter().position(|known| *known == radicand)
-            })
+        let radical = ALL.with_borrow_mut(|Radicals { radicands, defined }| {
+            let known = (*defined..radicands.len()).find(|index| radicands[*index] == radicand);
+            if known.is_some() || radicands.len() == RADICALS.len() {
+                return known;
+            }
+            radicands.push(radicand);
+            Some(radicands.len() - 1)
         });
         let root = radical.map_or(Term::LOST, |index| Term::variable(RADICALS.start + index));
         Real(outside).magnitude().times(&Real(root))

@@ -40,7 +40,7 @@ impl Snapshot {
 pub(super) fn deed(before: &Machine<'_>, event: &Event) -> String {
     let body = &before.bodies[event.robot];
     let destination = body.course.as_ref().map_or(&body.at, |course| &course.to);
-    match (event.action, &event.to) {
+    let deed = match (event.action, &event.to) {
         (Action::Look, _) if event.together => {
             format!("looks at the same instant from {}", body.at)
         }
@@ -59,7 +59,9 @@ pub(super) fn deed(before: &Machine<'_>, event: &Event) -> String {
         }
         (Action::End, _) => format!("arrives at {destination}"),
         (Action::Stop, _) => format!("is stopped at {}, short of {destination}", body.at),
-    }
+    };
+    let is_said = matches!(event.action, Action::Look | Action::Advance);
+    if event.together && !is_said { format!("{deed} at the same instant") } else { deed }
 }
 
 /// What a look decides: "decides to turn leader and to go to (0, 1)".

@@ -76,6 +76,21 @@ impl<L: Clone> Graph<L> {
         self.targets(state).iter().copied().filter(|target| (*target as usize) < self.len())
     }
 
+    /// All states that can be entered from `pending`, going on only from expanded ones that `pass`.
+    pub fn reach(&self, mut pending: Vec<StateId>, pass: impl Fn(StateId) -> bool) -> Vec<StateId> {
+        let (mut is_entered, mut entered) = (Vec::new(), Vec::new());
+        while let Some(state) = pending.pop() {
+            is_entered.resize(is_entered.len().max(state as usize + 1), false);
+            if !std::mem::replace(&mut is_entered[state as usize], true) {
+                entered.push(state);
+                if (state as usize) < self.len() && pass(state) {
+                    pending.extend(self.targets(state));
+                }
+            }
+        }
+        entered
+    }
+
     /// A shortest path from one of the first `starts` states to `target`.
     pub fn path_to(&self, starts: usize, target: StateId) -> Vec<StateId> {
         // States are numbered breadth first, so the lowest predecessor is on a shortest path.

@@ -113,7 +113,7 @@ struct Stored {
 /// not know, and take the shard for one of other starts or other robots.
 fn format_for(Plan { family, is_extended, .. }: &Plan) -> u64 {
     let has_new_starts = family.scales().is_some() || family.proof.is_some() || family.stacks;
-    if has_new_starts || *is_extended { NEWEST_FORMAT } else { FORMAT }
+    if has_new_starts || *is_extended { crate::trace::EXTENDED_FORMAT } else { FORMAT }
 }
 
 fn checksum(progress: &serde_json::Value) -> String {

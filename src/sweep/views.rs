@@ -103,7 +103,7 @@ impl System for Walk<'_> {
         }
         // Once enough states have been expanded, those that are known are still compared.
         if self.expanded.replace(self.expanded.get() + 1) < self.max_states {
-            evaluator.steps(&robots, false, &mut |step| {
+            evaluator.steps(&robots, &mut |step| {
                 let next = Merge::Translations.normalize(step.apply(&robots));
                 let is_short = next.iter().all(|robot| robot.bits() <= self.max_bits);
                 if is_short {

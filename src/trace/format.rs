@@ -11,7 +11,9 @@ use crate::world::{Options, Scheduler, frame_table};
 /// The version of every report, and of each stored file that every release can read.
 pub(crate) const FORMAT: u64 = 1;
 /// The version of a stored file that a reader of format 1 would misread.
-pub(crate) const NEWEST_FORMAT: u64 = 2;
+pub(crate) const EXTENDED_FORMAT: u64 = 2;
+/// The version of one that a reader of format 2 would.
+pub(crate) const NEWEST_FORMAT: u64 = 3;
 
 /// One concrete execution that shows a claim to be false.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -84,7 +86,7 @@ pub(crate) struct Event {
     pub light: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub to: Option<Point>,
-    /// This and the event before happen at once: two looks, or two advances at steady speeds.
+    /// This and the event before happen at one instant. Movers get there in step, at steady speeds.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub together: bool,
 }
@@ -137,7 +139,7 @@ impl Record {
     ) -> Record {
         let frames = model.frames_change.then(|| frame_table(model, &options.units).ok()).flatten();
         Record {
-            format: if options.is_extended() { NEWEST_FORMAT } else { model.format },
+            format: if options.is_extended() { EXTENDED_FORMAT } else { model.format },
             generator: MARK.to_owned(),
             model: model.name().to_owned(),
             scheduler: options.scheduler,
@@ -155,6 +157,11 @@ impl Record {
             cycle: None,
             sources: model.sources.clone(),
         }
+    }
+
+    /// The finished trace, in a format whose readers know all that its events use.
+    pub fn finished(self) -> Record {
+        Record { format: if self.needs_format_3() { NEWEST_FORMAT } else { self.format }, ..self }
     }
 
     /// The embedded model or, failing that, the one named.

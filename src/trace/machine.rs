@@ -187,10 +187,8 @@ impl<'a> Machine<'a> {
                 "nothing comes between a look and its light",
             ),
             (false, _) => (
-                !timing.exclusive_moves
-                    || body.motion().is_some()
-                    || all(|body| body.motion().is_none()),
-                "nothing happens during a move",
+                !timing.exclusive_moves || !looks || all(|body| body.motion().is_none()),
+                "nobody looks during a move",
             ),
         };
         require(scheduled, || format!("under {}, {rule}", self.scheduler))

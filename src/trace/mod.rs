@@ -4,6 +4,7 @@
 //! position per mover, and no reduction. A counterexample is shown only once this code has accepted it.
 
 mod format;
+mod instants;
 mod machine;
 mod observe;
 mod overtaking;
@@ -13,7 +14,8 @@ mod shrink;
 
 pub use format::Trace;
 pub(crate) use format::{
-    Action, Event, FORMAT, Kind, Loop, NEWEST_FORMAT, Placed, Record, read_document, write_document,
+    Action, EXTENDED_FORMAT, Event, FORMAT, Kind, Loop, NEWEST_FORMAT, Placed, Record,
+    read_document, write_document,
 };
 pub(crate) use machine::{Body, Machine};
 pub(crate) use observe::Reading;

@@ -154,13 +154,12 @@ impl Machine<'_> {
     /// The readings during the first of `events` and those that happen together with it; none if
     /// nobody moves. The variable is the fraction still to go.
     pub fn follow(&self, events: &[Event], claim: &Claim, subject: usize) -> Passage {
-        let Some((first, later)) =
-            events.split_first().filter(|(first, _)| self.travel(first).is_some())
-        else {
+        let instant = super::instants::instants(events).next().unwrap_or_default();
+        if instant.iter().all(|event| self.travel(event).is_none()) {
             return Passage::default();
-        };
+        }
         let mut at: Vec<Point<Sym>> = self.bodies.iter().map(|body| body.at.lift()).collect();
-        for event in [first].into_iter().chain(later.iter().take_while(|event| event.together)) {
+        for event in instant {
             if let Some(to) = self.travel(event) {
                 at[event.robot] =
                     to.lift().towards(&self.bodies[event.robot].at.lift(), &Sym::progress(0));

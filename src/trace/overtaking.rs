@@ -1,5 +1,6 @@
 //! Holds the looks of a trace against `--bound`.
 
+use super::instants::instants;
 use super::{Action, Event, Record, Rejection};
 
 /// Counts, for each robot, the looks of each other robot since its own last.
@@ -44,8 +45,7 @@ impl Overtaking {
     pub fn confirm(record: &Record) -> Result<(), Rejection> {
         let (mut overtaking, events) = (Overtaking::new(record), &record.events);
         for mut index in [0].into_iter().chain(record.cycle.as_ref().map(|cycle| cycle.start)) {
-            for instant in events.get(index..).unwrap_or_default().chunk_by(|_, next| next.together)
-            {
+            for instant in instants(events.get(index..).unwrap_or_default()) {
                 overtaking
                     .take(instant)
                     .map_err(|reason| Rejection { event: Some(index), reason })?;

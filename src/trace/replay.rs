@@ -2,11 +2,12 @@
 
 use std::fmt;
 
+use super::instants::instants;
 use super::{Action, Event, Kind, Machine, Overtaking, Reading, Record, Trace};
 use crate::exact::{Bound, Cell, Rat};
 use crate::lang::{Blame, Claim, ClaimKind, Fault, MAX_MOVES, Model, RULE_DEFINED};
 use crate::stop;
-use crate::world::{Lookers, holds_at_start, symmetry_left};
+use crate::world::{Scheduler, holds_at_start, symmetry_left};
 
 /// Why a trace is not a counterexample.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -84,38 +85,27 @@ fn refuse<T>(reason: impl Into<String>) -> Result<T, Rejection> {
     Err(reason.into().into())
 }
 
-/// Whether `event` can happen at the same instant as the last of the `earlier` ones.
-fn may_join(machine: &Machine<'_>, earlier: &[Event], event: &Event) -> bool {
-    let instant = earlier.chunk_by(|_, next| next.together).next_back().unwrap_or_default();
-    let is_alike = instant.first().is_some_and(|first| first.action == event.action);
-    is_alike
-        && match event.action {
-            Action::Advance => true,
-            Action::Look => {
-                machine.scheduler.timing().lookers != Lookers::One
-                    && instant.iter().all(|other| other.robot != event.robot)
-            }
-            _ => false,
-        }
-}
-
 /// Applies `events`, showing each to `before` once it is known to be legal.
 fn run<'m>(
     mut machine: Machine<'m>,
     events: &[Event],
     mut before: impl FnMut(usize, &Machine<'m>, &Event) -> Result<(), String>,
 ) -> Result<Machine<'m>, Rejection> {
-    for (index, event) in events.iter().enumerate() {
+    let mut index = 0;
+    for instant in instants(events) {
         if stop::is_due() {
             return refuse("interrupted");
         }
-        if event.together && !may_join(&machine, &events[..index], event) {
-            let reason = "only an advance can happen together with the advance before it, or a look with another robot's where the scheduler allows that".to_owned();
-            return Err(Rejection { event: Some(index), reason });
+        machine.permits_at_once(instant).map_err(|rule| Rejection {
+            event: Some(index + usize::from(!instant[0].together)),
+            reason: format!("it cannot happen together with the event before: {rule}"),
+        })?;
+        for event in instant {
+            let earlier = machine.clone();
+            machine.apply(event).map_err(|reason| Rejection { event: Some(index), reason })?;
+            before(index, &earlier, event)?;
+            index += 1;
         }
-        let earlier = machine.clone();
-        machine.apply(event).map_err(|reason| Rejection { event: Some(index), reason })?;
-        before(index, &earlier, event)?;
     }
     Ok(machine)
 }
@@ -385,7 +375,7 @@ fn never_met(
             return Ok(());
         }
         // Under LC-atomic the adversary may put two looks at one instant, or not.
-        let may_be_skipped = machine.scheduler.timing().shares_looks_at_movers()
+        let may_be_skipped = machine.scheduler == Scheduler::LcAtomic
             && index > 0
             && index != endless_from
             && [event, &record.events[index - 1]].iter().all(|event| event.action == Action::Look);

@@ -82,6 +82,7 @@ impl Shrinker<'_> {
     fn run(&mut self) {
         while self.budget > 0 {
             let before = self.complexity(&self.best);
+            self.separate();
             self.drop_all(|cue| cue.is_idle && !cue.in_loop);
             self.drop_all(|cue| cue.action == Action::Advance);
             self.take_turns();
@@ -101,7 +102,7 @@ impl Shrinker<'_> {
     }
 
     /// What is minimised, the most important first.
-    fn complexity(&self, record: &Record) -> [usize; 6] {
+    fn complexity(&self, record: &Record) -> [usize; 7] {
         let events = &record.events;
         let fineness =
             |to: &Point| (to.x.denominator().bits() + to.y.denominator().bits()) as usize;
@@ -109,6 +110,7 @@ impl Shrinker<'_> {
         [
             events.len(),
             events.iter().filter(|event| event.action == Action::Advance).count(),
+            events.iter().filter(|event| event.together).count(),
             events.iter().filter_map(|event| event.to.as_ref()).map(fineness).sum(),
             record.robots.iter().map(rank).sum(),
             record.cycle.as_ref().map_or(0, |cycle| events.len() - cycle.start),
@@ -249,6 +251,19 @@ impl Shrinker<'_> {
         found.sort();
         found.dedup();
         found.into_iter().map(|(_, progress)| progress).collect()
+    }
+
+    /// Gives events instants of their own, so that the coincidences which remain are needed.
+    fn separate(&mut self) {
+        let all = 0..self.script.len();
+        for chosen in std::iter::once(all.clone()).chain(all.map(|index| index..index + 1)) {
+            let mut cues = self.script.clone();
+            let Some(chosen) = cues.get_mut(chosen) else { return };
+            if chosen.iter().any(|cue| cue.joins) {
+                chosen.iter_mut().for_each(|cue| cue.joins = false);
+                self.attempt(&cues);
+            }
+        }
     }
 
     /// Tries the same cycles with no interleaving at all.

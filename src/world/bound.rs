@@ -5,6 +5,12 @@
 pub(crate) struct Leads(Option<Box<[u8]>>);
 
 impl Leads {
+    /// The robots that must look before this one looks again, or at the same instant.
+    pub fn waiting(&self, bound: u8) -> impl Iterator<Item = usize> {
+        let leads = self.0.iter().flatten().enumerate();
+        leads.filter(move |(_, lead)| **lead >= bound).map(|(other, _)| other)
+    }
+
     /// Every robot's leads after `lookers` look at one instant, unless that exceeds `bound`.
     /// Nobody waits for a robot that has crashed.
     pub fn after<'a>(

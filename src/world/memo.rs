@@ -39,6 +39,7 @@ struct Setting {
     pattern: Vec<Point>,
     frames: Vec<Frame>,
     scheduler: Scheduler,
+    shares_looks: bool,
     coverage: Coverage,
     disabled: Vec<Reduction>,
 }
@@ -87,6 +88,7 @@ impl SharedLooks {
             pattern: world.pattern.to_vec(),
             frames: world.frames.to_vec(),
             scheduler: options.scheduler,
+            shares_looks: world.timing().shares_looks_at_movers(),
             coverage: options.coverage,
             disabled: options
                 .disabled

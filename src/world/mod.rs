@@ -59,6 +59,9 @@ pub(crate) struct World {
     pub precision: Precision,
     /// Whether a robot sets off in the step that leaves it nothing else to do first.
     pub starts_early: bool,
+    /// Whether events that share an instant are steps too. They lead to no new states, but get
+    /// past those between, so they are needed only if a goal is met there in passing.
+    pub joins_events: bool,
 }
 
 impl World {
@@ -90,11 +93,13 @@ impl World {
             watch: watch.clone(),
             precision: Precision::Boxes { cuts: Vec::new() },
             starts_early: false,
+            joins_events: !options.uses(Reduction::SingleEvents),
         }))
     }
 
     pub fn timing(&self) -> Timing {
-        self.options.scheduler.timing()
+        let is_counted = self.options.bound.is_some();
+        self.options.scheduler.timing().with_shared_looks(self.joins_events || is_counted)
     }
 
     pub fn all_frames(&self) -> FrameSet {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use clap::ValueEnum;
 
-use super::{Limits, Lookers, Memo, Scheduler};
+use super::{Leads, Limits, Lookers, Memo, Scheduler};
 use crate::error::Error;
 use crate::exact::{Frame, Rat};
 use crate::lang::Model;
@@ -35,6 +35,8 @@ pub(crate) enum Reduction {
     EarlyStart,
     /// A goal that is missed where the movers are first is not judged further on.
     FirstMiss,
+    /// Events share an instant only if a goal is met in a state that they could get past.
+    SingleEvents,
     /// Symbolic states begin where the explicit search began to sample, not at the start.
     Frontier,
     /// States that differ by a translation are merged.
@@ -130,6 +132,13 @@ impl Options {
     /// The bound that restricts who may look. Where all look at once, none is ever overtaken.
     pub(crate) fn binding_bound(&self) -> Option<u8> {
         self.scheduler.bound(self.bound).filter(|_| self.scheduler.timing().lookers != Lookers::All)
+    }
+
+    /// Whether the bound rules out a look by a robot with these leads. Where looks at one instant
+    /// do more than the same looks in turn, idle robots that wait may look along with it.
+    pub(crate) fn forbids_look(&self, leads: &Leads, is_idle: impl Fn(usize) -> bool) -> bool {
+        let may_join = |other| self.scheduler.timing().lookers == Lookers::Any && is_idle(other);
+        self.binding_bound().is_some_and(|bound| !leads.waiting(bound).all(may_join))
     }
 
     /// Whether a reader of format 1 would miss something here.

@@ -19,9 +19,9 @@ pub enum Scheduler {
     Ssync,
     /// Asynchronous, but a look and its light are one step, which several robots may share.
     LcAtomic,
-    /// Asynchronous, but nothing happens during a move.
+    /// Asynchronous, but nobody looks during a move.
     MoveAtomic,
-    /// Look, light, start and end interleave in every order.
+    /// Look, light, start and end interleave in every order, and may share an instant.
     #[default]
     Async,
     /// One robot at a time, in a fixed order that the adversary picks.
@@ -38,12 +38,14 @@ pub(crate) enum Lookers {
 
 #[derive(Clone, Copy)]
 pub(crate) struct Timing {
+    /// Without rounds, several robots may always look at one instant. `One` then says that the
+    /// same looks one after the other lead to the same state.
     pub lookers: Lookers,
     /// A look and its change of light are one step.
     pub light_with_look: bool,
     /// The lookers also set off in that step, and nobody looks again until all have arrived.
     pub has_rounds: bool,
-    /// While anyone moves, nobody looks, changes its light or sets off.
+    /// While anyone moves, nobody looks.
     pub exclusive_moves: bool,
 }
 
@@ -89,6 +91,12 @@ impl Scheduler {
 }
 
 impl Timing {
+    /// The same for a search in which it matters whether looks share an instant: because a bound
+    /// counts them, or because a goal may be met between them.
+    pub fn with_shared_looks(self, matters: bool) -> Timing {
+        if matters && !self.has_rounds { Timing { lookers: Lookers::Any, ..self } } else { self }
+    }
+
     /// Whether several robots can look at one instant at which others are on their way.
     pub fn shares_looks_at_movers(self) -> bool {
         self.lookers != Lookers::One && !self.exclusive_moves

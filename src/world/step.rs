@@ -12,12 +12,11 @@ use crate::lang::{Branches, FrameSet};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum StepKind {
-    /// The actors look at one instant. Depending on the scheduler they also light up and start.
+    /// The actors that are idle look at one instant. They may also light up and start, and the
+    /// other actors go on with their cycles.
     Look,
-    Light,
-    Start,
-    /// Each actor passes a cut of its move, arrives, or is stopped.
-    Move,
+    /// Each actor lights up, starts, passes a cut of its move, arrives, or is stopped.
+    Act,
     /// The actor stops for good.
     Crash,
     /// Nothing happens, but a robot's frames are told apart.
@@ -62,6 +61,7 @@ pub(crate) struct LookResults {
 pub(crate) type Emit<'e> = &'e mut dyn FnMut(Step<'_>) -> Result<(), Limit>;
 
 /// A way for one robot to take part in a step, and where the movers must be for it.
+#[derive(Clone)]
 struct Participation<'a> {
     robot: Robot,
     region: Option<&'a Region>,
@@ -74,7 +74,6 @@ struct Stepper<'a, 'e> {
     evaluator: &'a Evaluator<'a>,
     robots: &'a [&'a Robot],
     emit: Emit<'e>,
-    coincide: bool,
     bound: Option<u8>,
     changes: SmallVec<[(usize, Robot); 2]>,
     results: LookResults,
@@ -82,32 +81,29 @@ struct Stepper<'a, 'e> {
 
 impl Evaluator<'_> {
     /// Calls `emit` on every step that `robots`, which must look like this scene, can take.
-    ///
-    /// Steps that may coincide reach the same states one after the other. But at one instant they
-    /// skip the states between, where a goal may be met; `coincide` asks for those steps too.
-    pub fn steps(
-        &self,
-        robots: &[&Robot],
-        coincide: bool,
-        emit: Emit<'_>,
-    ) -> Result<LookResults, Limit> {
+    pub fn steps(&self, robots: &[&Robot], emit: Emit<'_>) -> Result<LookResults, Limit> {
         let mut stepper = Stepper {
             evaluator: self,
             robots,
             emit,
-            coincide,
             bound: self.world.options.binding_bound(),
             changes: SmallVec::new(),
             results: LookResults::default(),
         };
         let timing = self.world.timing();
         let moving = !self.scene.movers().is_empty();
+        let mut lookers = Participants::new();
         if !(moving && timing.exclusive_moves) {
-            stepper.looks(timing)?;
-            stepper.lights_and_starts()?;
+            lookers = stepper.looks(timing)?;
         }
-        if moving {
-            stepper.moves(timing)?;
+        if self.world.joins_events {
+            stepper.joint_events(lookers, timing)?;
+        } else {
+            stepper.together(&lookers, timing.lookers == Lookers::All, None)?;
+            stepper.lights_and_starts()?;
+            for mover in stepper.moves(timing)? {
+                stepper.together(&[mover], false, None)?;
+            }
         }
         stepper.crashes()?;
         Ok(stepper.results)
@@ -158,7 +154,8 @@ impl<'a> Stepper<'a, '_> {
         };
         let mut next = Step { kind, changes: &self.changes, actors }.apply(self.robots);
         let has_crashed: Vec<bool> = next.iter().map(Robot::has_crashed).collect();
-        let lookers: Vec<usize> = self.changes[..actors].iter().map(|change| change.0).collect();
+        let actors = self.changes[..actors].iter().map(|change| change.0);
+        let lookers: Vec<usize> = actors.filter(|actor| self.robots[*actor].is_idle()).collect();
         let before = self.robots.iter().map(|robot| &robot.leads);
         let Some(leads) = Leads::after(before, &lookers, &has_crashed, bound) else { return false };
         next.iter_mut().zip(leads).for_each(|(robot, leads)| robot.leads = leads);
@@ -189,7 +186,6 @@ impl<'a> Stepper<'a, '_> {
     /// Emits a step for every non-empty subset of `participants`, or only for `everyone` in it.
     fn together(
         &mut self,
-        kind: StepKind,
         participants: &[(usize, Vec<Participation<'_>>)],
         everyone: bool,
         region: Option<&Region>,
@@ -198,34 +194,92 @@ impl<'a> Stepper<'a, '_> {
             return match region
                 .map_or(Some(SmallVec::new()), |region| self.evaluator.progress_in(region))
             {
-                Some(progress) if !self.changes.is_empty() => self.emit(kind, &progress),
+                Some(progress) if !self.changes.is_empty() => self.emit_instant(&progress),
                 _ => Ok(()),
             };
         };
         if !everyone {
-            self.together(kind, rest, everyone, region)?;
+            self.together(rest, everyone, region)?;
         }
         for part in parts {
             let shared = region.zip(part.region).map(|(a, b)| a.intersect(b));
             if !matches!(shared, Some(None)) {
                 self.changes.insert(0, (*index, part.robot.clone()));
-                self.together(kind, rest, everyone, shared.flatten().as_ref().or(part.region))?;
+                let shared = shared.flatten();
+                self.together(rest, everyone, shared.as_ref().or(part.region).or(region))?;
                 self.changes.remove(0);
             }
         }
         Ok(())
     }
 
-    fn looks(&mut self, timing: Timing) -> Result<(), Limit> {
+    /// Emits the step of the robots in `changes`, unless their events cannot share an instant.
+    fn emit_instant(&mut self, progress: &[Bound]) -> Result<(), Limit> {
+        let any = |test: fn(&Robot, &Robot) -> bool| {
+            self.changes.iter().any(|(index, after)| test(self.robots[*index], after))
+        };
+        // Passing a cut is no event, so only another mover can do anything at that very instant.
+        if any(|before, after| before.is_moving() && after.is_moving())
+            && any(|before, _| !before.is_moving())
+            && !any(|before, after| before.is_moving() && !after.is_moving())
+        {
+            return Ok(());
+        }
+        let has_look = any(|before, _| before.is_idle());
+        self.emit(if has_look { StepKind::Look } else { StepKind::Act }, progress)
+    }
+
+    /// Emits a step for each set of events that can share an instant. A robot may look, light up
+    /// and set off in no time. A look sees what stood before the instant, so in the plane it does
+    /// not share one with the end of a move.
+    fn joint_events(&mut self, mut lookers: Participants<'a>, timing: Timing) -> Result<(), Limit> {
+        let mut pending = Participants::new();
+        for (index, &robot) in self.robots.iter().enumerate() {
+            let next = self.next_event(robot);
+            pending.extend(next.map(|robot| (index, vec![Participation { robot, region: None }])));
+        }
+        for (_, parts) in lookers.iter_mut().chain(&mut pending) {
+            let mut done = 0;
+            while let Some(&Participation { ref robot, region }) = parts.get(done) {
+                let next = self.next_event(robot);
+                parts.extend(next.map(|robot| Participation { robot, region }));
+                done += 1;
+            }
+        }
+        let movers = self.moves(timing)?;
+        if self.evaluator.world.model.sight.on_grid || movers.is_empty() {
+            let all = [lookers, pending, movers].concat();
+            return self.together(&all, timing.lookers == Lookers::All && !self.is_moving(), None);
+        }
+        self.together(&[&lookers[..], &pending].concat(), false, None)?;
+        // The steps without a mover have just been taken, so each mover in turn is the last one.
+        for (index, (mover, parts)) in movers.iter().enumerate() {
+            for part in parts {
+                self.changes.push((*mover, part.robot.clone()));
+                self.together(&[&pending[..], &movers[..index]].concat(), false, None)?;
+                self.changes.clear();
+            }
+        }
+        Ok(())
+    }
+
+    fn is_moving(&self) -> bool {
+        !self.evaluator.scene.movers().is_empty()
+    }
+
+    /// Emits the looks that nobody joins, and returns the others.
+    fn looks(&mut self, timing: Timing) -> Result<Participants<'a>, Limit> {
         let (mut participants, all_look) = (Participants::new(), timing.lookers == Lookers::All);
         let leave_out_idle = self.evaluator.world.options.uses(Reduction::IdleLooks);
         for (index, robot) in self.robots.iter().enumerate().filter(|(_, robot)| robot.is_idle()) {
             let (mut parts, mut idle) = (Vec::new(), FrameSet::default());
-            for outcome in self.note_look(index)? {
+            let is_idle = |other: usize| self.robots[other].is_idle();
+            let is_allowed = !self.evaluator.world.options.forbids_look(&robot.leads, is_idle);
+            for outcome in self.note_look(index, is_allowed)? {
                 let frames = outcome.frames.and(robot.frames);
                 let Some((light, way)) = outcome.decision.as_ref().filter(|_| !frames.is_empty())
                 else {
-                    if !frames.is_empty() {
+                    if is_allowed && !frames.is_empty() {
                         self.results.undefined.get_or_insert((index, frames));
                     }
                     continue;
@@ -248,7 +302,7 @@ impl<'a> Stepper<'a, '_> {
                 let next = if timing.has_rounds { next.started() } else { self.hastened(next) };
                 // A look that keeps its light shows nothing, so others gain nothing by joining it.
                 let may_be_joined = timing.has_rounds
-                    || self.coincide
+                    || self.evaluator.world.joins_events
                     || self.bound.is_some()
                     || *light != robot.light;
                 if timing.lookers != Lookers::One && may_be_joined {
@@ -271,15 +325,16 @@ impl<'a> Stepper<'a, '_> {
             parts.iter().all(|part| part.robot == *self.robots[*index])
         };
         if leave_out_idle && all_look && participants.iter().all(changes_nothing) {
-            return Ok(());
+            participants.clear();
         }
-        self.together(StepKind::Look, &participants, all_look, None)
+        Ok(participants)
     }
 
-    /// The outcomes of a robot's look, after noting its doubts and the arms it takes.
-    fn note_look(&mut self, index: usize) -> Result<&'a [Outcome], Limit> {
+    /// The outcomes of a robot's look. If it may be taken, its doubts and its arms are noted.
+    fn note_look(&mut self, index: usize, is_allowed: bool) -> Result<&'a [Outcome], Limit> {
         let look = self.evaluator.look(index)?;
-        let applies = |frames: &FrameSet| !frames.and(self.robots[index].frames).is_empty();
+        let applies =
+            |frames: &FrameSet| is_allowed && !frames.and(self.robots[index].frames).is_empty();
         for (_, doubt) in look.doubts.iter().filter(|(frames, _)| applies(frames)) {
             self.results.doubt = Doubt::worse(self.results.doubt, Some(*doubt));
         }
@@ -302,16 +357,19 @@ impl<'a> Stepper<'a, '_> {
         if self.evaluator.world.starts_early { robot.started() } else { robot }
     }
 
+    /// The robot after its pending change of light or, failing that, its pending start.
+    fn next_event(&self, robot: &Robot) -> Option<Robot> {
+        match robot.phase {
+            Phase::Decided { .. } => Some(self.hastened(robot.clone().lit())),
+            Phase::Ready { .. } => Some(robot.clone().started()),
+            Phase::Idle | Phase::Crashed | Phase::Moving { .. } => None,
+        }
+    }
+
     fn lights_and_starts(&mut self) -> Result<(), Limit> {
         for (index, &robot) in self.robots.iter().enumerate() {
-            match robot.phase {
-                Phase::Decided { .. } => {
-                    self.alone(StepKind::Light, index, self.hastened(robot.clone().lit()), &[])?
-                }
-                Phase::Ready { .. } => {
-                    self.alone(StepKind::Start, index, robot.clone().started(), &[])?
-                }
-                Phase::Idle | Phase::Crashed | Phase::Moving { .. } => {}
+            if let Some(next) = self.next_event(robot) {
+                self.alone(StepKind::Act, index, next, &[])?;
             }
         }
         Ok(())

@@ -4,6 +4,7 @@ mod check;
 mod continuum;
 mod diff;
 mod docs;
+mod faults;
 mod impossible;
 mod kinds;
 mod limits;

@@ -92,6 +92,11 @@ impl<'a> PointSearch<'a> {
         let mut marks: Vec<Rat> = slices.iter().flat_map(roots).collect();
         marks.sort();
         marks.dedup();
+        // Each slice is evaluated near each mark, which is slow only with long numbers.
+        let long = marks.iter().filter(|mark| mark.longer_than(64)).count();
+        if crate::stop::is_due_after(long * slices.len()) {
+            return (Vec::new(), false);
+        }
         let reach = marks
             .iter()
             .map(Rat::abs)

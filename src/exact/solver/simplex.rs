@@ -98,7 +98,9 @@ pub(super) fn solve(inequalities: &[(&Poly, bool)], wants_values: bool) -> Solut
         let used: Vec<usize> = (0..unknowns).filter(|k| !leaving.entries[*k].is_zero()).collect();
         for row in rows.iter_mut().filter(|row| !row.entries[j].is_zero()) {
             work += weight * used.len();
-            if work % WORK_BETWEEN_CHECKS < weight * used.len() && stop::is_due() {
+            let checks =
+                work / WORK_BETWEEN_CHECKS - (work - weight * used.len()) / WORK_BETWEEN_CHECKS;
+            if stop::is_due_after(checks) {
                 return Solution::GaveUp;
             }
             let factor = std::mem::take(&mut row.entries[j]);

@@ -21,8 +21,11 @@ pub(super) fn report(chart: &mut Chart, pattern: usize) -> Option<Report> {
 /// What may happen from a state on.
 #[derive(Clone, Copy, Default)]
 struct Outlook {
-    /// The goals that some execution never meets.
+    /// The goals that some execution never meets, or meets in a state that events at one instant
+    /// might get past.
     never_met: Obligations,
+    /// Those that are missed in this state or a later one.
+    missed: Obligations,
     moves: u32,
 }
 
@@ -61,13 +64,18 @@ impl Walk<'_> {
         self.total.lights |= facts.lights;
         self.total.branches.extend(&facts.branches);
         self.steps += edges.len();
-        let Facts { unmet, triggered, is_stuck, .. } = *facts;
-        let mut outlook = Outlook { never_met: if is_stuck { unmet } else { 0 }, moves: 0 };
+        let Facts { unmet, triggered, is_stuck, is_stable, .. } = *facts;
+        let mut outlook =
+            Outlook { never_met: if is_stuck { unmet } else { 0 }, missed: unmet, moves: 0 };
         for index in edges {
             let Edge { target, order, moves } = self.chart.edges[index as usize];
             let next = self.outlook(target, depth + 1)?;
             outlook.never_met |= unmet & self.chart.unsorted(next.never_met, order);
+            outlook.missed |= self.chart.unsorted(next.missed, order);
             outlook.moves = outlook.moves.max(moves + next.moves);
+        }
+        if !is_stable {
+            outlook.never_met |= outlook.missed & !unmet;
         }
         self.outlooks.insert(state, Some(outlook));
         (outlook.never_met & triggered == 0).then_some(outlook)

@@ -78,10 +78,10 @@ fn movers_may_keep_in_step() {
         eventually one_halfway: count(r for r in robots if r.y >= 1/2) == 1
         eventually one_first: count(r for r in robots if r.y == 1) == 1"
     );
-    for scheduler in [Scheduler::Fsync, Scheduler::Async] {
+    for scheduler in [Scheduler::Fsync, Scheduler::MoveAtomic, Scheduler::Async] {
         assert_eq!(verdicts(&model, "0,0:go 5,0:go", scheduler), "vvv", "{scheduler}");
     }
-    assert_eq!(verdicts(&model, "0,0:go 5,0:go", Scheduler::MoveAtomic), "hhh");
+    assert_eq!(verdicts(&model, "0,0:go 5,0:go", Scheduler::Centralized), "hhh");
 }
 
 #[test]

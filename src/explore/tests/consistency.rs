@@ -353,3 +353,35 @@ fn every_thread_count_gives_the_same_report() {
         assert_eq!(with_threads(1), with_threads(3), "{name}");
     }
 }
+
+#[test]
+fn what_a_scheduler_refutes_each_that_contains_it_refutes() {
+    use Scheduler::*;
+    const PASSING: &str = "
+        eventually one_b: count(r for r in robots if r.light == b) == 1
+        eventually busy: not stable
+        eventually lone_mover: count(r for r in robots if r.moving) == 1
+        claim pauses for r: r.light == a leads to r.light == b and not r.moving";
+    let schedulers = [Centralized, Fsync, Ssync, LcAtomic, MoveAtomic, Async];
+    let contained = [(0, 2), (1, 2), (2, 3), (2, 4), (3, 5), (4, 5), (2, 5), (1, 5)];
+    let mut inherited = 0;
+    for case in seeds(11_000, 40).map(|seed| Case::new(seed.into())) {
+        let model = Model::parse(&format!("{}{PASSING}", case.text)).unwrap();
+        let reports = schedulers.map(|scheduler| {
+            check(&model, &case.start, &Options { scheduler, ..case.options.clone() }).unwrap()
+        });
+        for (inner, outer) in contained {
+            for (a, b) in reports[inner].properties().iter().zip(reports[outer].properties()) {
+                // An execution that meets a `sometimes` carries over too.
+                if a.is_confirmed() {
+                    let context = format!("{} and {}", schedulers[inner], schedulers[outer]);
+                    let is_opposite = b.verdict != a.verdict
+                        && matches!(b.verdict, Verdict::Holds | Verdict::Violated);
+                    assert!(!is_opposite, "{} under {context}\n{case}", a.name);
+                    inherited += usize::from(b.is_confirmed());
+                }
+            }
+        }
+    }
+    assert!(inherited > 2000, "{inherited}");
+}

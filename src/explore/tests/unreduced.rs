@@ -98,8 +98,9 @@ impl stateright::Model for Plain {
 
     fn actions(&self, State(machine, _): &State, instants: &mut Vec<Vec<Event>>) {
         let (mut events, mut groups) = (Vec::new(), vec![Vec::new()]);
-        let may_join =
-            self.case.options.bound.is_some() && machine.scheduler.timing().lookers == Lookers::Any;
+        let timing = machine.scheduler.timing();
+        let may_join = self.case.options.bound.is_some()
+            && timing.with_shared_looks(true).lookers == Lookers::Any;
         for (robot, body) in machine.bodies.iter().enumerate() {
             events.extend(
                 [Action::Light, Action::Start, Action::End, Action::Stop, Action::Crash]

@@ -242,6 +242,11 @@ impl<'a, N: Evaluable> Env<'a, N> {
         if square < N::default() {
             return self.undefined(span, "this is the root of a negative number");
         }
+        self.length(square, span)
+    }
+
+    /// The root of a sum of squares. A solver might not see that it is never negative.
+    pub(super) fn length(&mut self, square: N, span: Span) -> N {
         square.root().unwrap_or_else(|| self.fail(Fault::Irrational(span)))
     }
 

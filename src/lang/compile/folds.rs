@@ -1,6 +1,8 @@
 //! The code for `any`, `count`, `min` and the other functions of a comprehension.
 //!
-//! Ties in `min` and `max` are broken by position and light, never by the order of the robots.
+//! Ties in `min` and `max` are broken by position and light. Robots that still tie look the same to
+//! a rule, and the one with the lowest number is taken, wherever the loop meets it. Renumbering
+//! them then only swaps the names of equal things, so no rule can read the order of the robots.
 
 use std::cmp::Ordering;
 use std::rc::Rc;
@@ -154,9 +156,13 @@ impl Compiler {
                         }
                         (a, b) => a.compare(b),
                     });
-                is_tied |= of_robots && order.is_eq() && next.1 != *best_item;
                 if order == better {
                     (best, is_tied) = (Some(next), false);
+                } else if of_robots && order.is_eq() && next.1 != *best_item {
+                    is_tied = true;
+                    if next.1.compare(best_item).is_lt() {
+                        best = Some(next);
+                    }
                 }
                 false
             });

@@ -16,6 +16,18 @@ fn bounded<N: Evaluable>(env: &mut Env<'_, N>, point: Point<N>, span: Span) -> P
     Point::new(env.bounded(point.x, span), env.bounded(point.y, span))
 }
 
+/// For `0 <= dist(p, q)` and `dist(p, q) < 0`, the two points and the answer. The distance need
+/// not be worked out for that, and in a proof it may be too intricate to be.
+fn settled_by_sign(comparison: P, sides: &[Node]) -> Option<(&[Node], bool)> {
+    let is_true = comparison == P::LessOrEqual;
+    match (&sides[usize::from(!is_true)].op, &sides[usize::from(is_true)].op) {
+        (Op::Number(bound), Op::Apply(P::Distance | P::DistanceSquared, ends)) => {
+            bound.sign().is_le().then_some((ends, is_true))
+        }
+        _ => None,
+    }
+}
+
 impl Compiler {
     /// The code must give the Rust type that stands for the node's type, or a [`Value`].
     pub(super) fn primitive<N: Evaluable>(
@@ -124,9 +136,12 @@ impl Compiler {
             P::Negate => op!(|_, a: Point<N>| Point { x: -a.x, y: -a.y }),
             P::Abs => op!(|_, a: N| a.magnitude()),
             P::Floor => op!(|_, a: N| N::from(a.floor())),
+            P::SquareRoot if operands[0].is(P::DistanceSquared) => {
+                op!(|env, square: N| env.length(square, span))
+            }
             P::SquareRoot => op!(|env, a: N| env.root(a, span)),
             P::Distance => {
-                op!(|env, a: Point<N>, b: Point<N>| env.root(a.distance_squared(&b), span))
+                op!(|env, a: Point<N>, b: Point<N>| env.length(a.distance_squared(&b), span))
             }
             P::Sign => op!(|_, a: N| N::from(
                 a.partial_cmp(&N::default()).unwrap_or(Ordering::Equal) as i64
@@ -159,6 +174,11 @@ impl Compiler {
                     }
                     a == b
                 })
+            }
+            P::Less | P::LessOrEqual
+                if let Some((ends, value)) = settled_by_sign(primitive, operands) =>
+            {
+                self.binary(ends, move |_: &mut Env<'_, N>, _: Point<N>, _: Point<N>| value)
             }
             P::Less if on_numbers => self.comparison(operands, |a: &N, b| a < b),
             P::Less | P::LessOrEqual if first != Some(&Type::Point) && !on_numbers => {

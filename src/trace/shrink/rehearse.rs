@@ -57,8 +57,7 @@ impl<'a> Shrinker<'a> {
 
     fn follow(&mut self, run: &mut Rehearsal<'a>, cue: &Cue) -> Result<(), Outcome> {
         while let Some((mut event, completes)) = cue.next_event(&run.machine) {
-            let joins = |last: &Event| last.action == Action::Look && last.robot != event.robot;
-            event.together = cue.joins && completes && run.record.events.last().is_some_and(joins);
+            event.together = cue.joins && completes && !run.record.events.is_empty();
             if !self.take(run, event)? || completes {
                 break;
             }

@@ -10,8 +10,9 @@ pub(super) struct Cue {
     pub action: Action,
     /// For an advance, the share of the whole move that is done after it.
     pub progress: Rat,
-    /// For a look, which of the robot's rulings it takes, and whether it joins the look before.
+    /// For a look, which of the robot's rulings it takes.
     pub ruling: usize,
+    /// Whether it shares the instant of the event before.
     pub joins: bool,
     /// A look that decided nothing.
     pub is_idle: bool,
@@ -28,7 +29,7 @@ pub(super) fn script(start: &Machine<'_>, record: &Record) -> Vec<Cue> {
     for (index, event) in record.events.iter().enumerate() {
         let mut cue = Cue::new(event.robot, event.action);
         cue.in_loop = record.cycle.as_ref().is_some_and(|cycle| index >= cycle.start);
-        cue.joins = event.together && event.action == Action::Look;
+        cue.joins = event.together;
         if let Some(machine) = &mut machine {
             let looks = if event.action == Action::Look {
                 machine.look_events(event.robot)

@@ -4,8 +4,9 @@ use super::{Participants, Participation, StepKind, Stepper};
 use crate::exact::{Bound, Frame, Interval, Rat};
 use crate::world::{Doubt, Limit, Phase, Robot, Timing};
 
-impl Stepper<'_, '_> {
-    pub(super) fn moves(&mut self, timing: Timing) -> Result<(), Limit> {
+impl<'a> Stepper<'a, '_> {
+    /// Emits the ends of a round, and returns what each mover can do by itself.
+    pub(super) fn moves(&mut self, timing: Timing) -> Result<Participants<'a>, Limit> {
         let (mut going_on, mut ending_round) = (Participants::new(), Participants::new());
         let scene = self.evaluator.scene;
         for (&index, stretch) in scene.movers().iter().zip(scene.region.intervals()) {
@@ -27,11 +28,8 @@ impl Stepper<'_, '_> {
             ending_round.push((index, ends));
             going_on.push((index, others));
         }
-        self.together(StepKind::Move, &ending_round, true, None)?;
-        let size = if self.coincide { going_on.len() } else { 1 };
-        going_on
-            .chunks(size)
-            .try_for_each(|group| self.together(StepKind::Move, group, false, None))
+        self.together(&ending_round, true, None)?;
+        Ok(going_on)
     }
 
     /// Any robot may crash, in any phase. For a mover, two points are samples of a continuum.
