@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Ray, is_a_line, positions, ray, require, snapshot, visible};
+use super::basics::{Ray, is_a_line, positions, ray, require, snapshot, visible};
 use crate::exact::{Point, Rat, similar};
 use crate::files::MAX_ROBOTS;
 use crate::lang::Agreement;

@@ -1,23 +1,13 @@
 //! Confirms the execution that a certificate carries, and that its traces belong to it.
 
-use super::require;
+use super::basics::{require, standing};
 use super::symmetric::{invariant_holds, ways_meet};
 use crate::exact::similar;
 use crate::lang::Model;
 use crate::stop::is_interrupted;
 use crate::theorems::{Certificate, Outcome, Run};
-use crate::trace::{Action, Body, Kind, Machine, Placed, Record, confirm};
+use crate::trace::{Action, Body, Kind, Machine, Record, confirm};
 use crate::world::{Options, Scheduler};
-
-/// The robots as they now stand.
-pub(super) fn standing(machine: &Machine<'_>) -> Vec<Placed> {
-    let placed = |body: &Body| Placed {
-        at: body.at.clone(),
-        light: machine.model.light_name(body.light).to_owned(),
-        frame: body.frame.clone(),
-    };
-    machine.bodies.iter().map(placed).collect()
-}
 
 pub(super) fn verify(
     certificate: &Certificate,

@@ -1,6 +1,6 @@
 //! Confirms the invariant of Theorem 2 at the start, and its step on the plain semantics.
 
-use super::{positions, require, snapshot, visible};
+use super::basics::{positions, require, snapshot, standing, visible};
 use crate::exact::{Local, Point, Rat, segments_meet};
 use crate::files::MAX_ROBOTS;
 use crate::lang::{Agreement, Model};
@@ -82,7 +82,7 @@ fn invariant(robots: &[Placed], axis: &Rat) -> Result<Vec<usize>, String> {
 
 /// The invariant, in a state between two rounds.
 pub(super) fn invariant_holds(machine: &Machine<'_>, axis: &Rat) -> Result<(), String> {
-    invariant(&super::run::standing(machine), axis).map(drop)
+    invariant(&standing(machine), axis).map(drop)
 }
 
 /// Whether the ways that two robots have decided on meet.
