@@ -2,7 +2,7 @@
 
 use super::ast::{Clause, Declaration, Expr, Kind, Name, Statement};
 use super::source::Mistake;
-use super::{Source, Span};
+use super::{Source, Span, Variables};
 
 pub(super) const LEADING_MINUS: &str =
     "a `-` at the start of a line begins a new statement; to subtract, end the line before with it";
@@ -10,7 +10,7 @@ pub(super) const LEADING_MINUS: &str =
 const MINUS_SIGNS: [char; 3] = ['-', '−', '–'];
 
 pub(super) fn lint(text: &str, file: u32, declarations: &[Declaration]) -> Vec<(Span, String)> {
-    let mut linter = Linter { text, variables: Vec::new(), warnings: Vec::new() };
+    let mut linter = Linter { text, variables: Variables::default(), warnings: Vec::new() };
     for declaration in declarations {
         match declaration {
             Declaration::Function(function) => {
@@ -51,7 +51,7 @@ struct Variable<'a> {
 
 struct Linter<'a> {
     text: &'a str,
-    variables: Vec<Variable<'a>>,
+    variables: Variables<'a, Variable<'a>>,
     warnings: Vec<(Span, String)>,
 }
 
@@ -66,26 +66,27 @@ impl<'a> Linter<'a> {
     }
 
     fn bind(&mut self, name: &'a Name, awaits_use: bool) {
-        if self.variables.iter().any(|known| known.name.text == name.text) {
+        if !self.variables.named(&name.text).is_empty() {
             let remark = if awaits_use { "; `let` never assigns" } else { "" };
             let warning =
                 format!("this `{}` is a new variable that hides another{remark}", name.text);
             self.warnings.push((name.span, warning));
         }
-        self.variables.push(Variable { name, awaits_use });
+        self.variables.push(&name.text, Variable { name, awaits_use });
     }
 
     fn leave_scope(&mut self, outer: usize) {
-        for Variable { name, .. } in self.variables.drain(outer..).filter(|v| v.awaits_use) {
+        let ended = self.variables.truncate(outer);
+        for Variable { name, .. } in ended.iter().filter(|variable| variable.awaits_use) {
             self.warnings.push((name.span, format!("`{}` is never used", name.text)));
         }
     }
 
     fn expr(&mut self, expr: &'a Expr) {
-        let outer = self.variables.len();
+        let outer = self.variables.names().len();
         match &*expr.kind {
             Kind::Name(name) => {
-                let meant = self.variables.iter_mut().rfind(|known| known.name.text == *name);
+                let meant = self.variables.named(name).last_mut();
                 meant.into_iter().for_each(|variable| variable.awaits_use = false);
             }
             Kind::Block(statements) => self.block(statements),
@@ -138,11 +139,11 @@ impl<'a> Linter<'a> {
         let Some((before, rest)) = self.text.split_at_checked(statement.start as usize) else {
             return false;
         };
-        let mut lines = before.rsplit('\n');
-        let (own, previous) = (lines.next().unwrap_or(""), lines.next().unwrap_or(""));
+        let code = before.trim_end_matches(|c: char| c.is_whitespace() && c != '\n');
+        let Some(above) = code.strip_suffix('\n') else { return false };
+        let previous = above.rsplit('\n').next().unwrap_or("");
         rest.starts_with(MINUS_SIGNS)
-            && own.trim().is_empty()
-            && own.len() > previous.len() - previous.trim_start().len()
+            && before.len() - code.len() > previous.len() - previous.trim_start().len()
     }
 
     /// A `//` between an operand and a comment that has only numbers and words of the code.

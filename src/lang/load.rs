@@ -100,14 +100,17 @@ impl<'a> Loader<'a> {
             self.warnings.extend(lint(&self.sources[file].text, file as u32, &declarations));
         }
 
-        let (mut inherited, mut used) = (None, Vec::new());
+        let (mut inherited, mut used, mut written) = (None, Vec::new(), BTreeSet::new());
         for declaration in &declarations {
             match declaration {
                 Declaration::Extends(name) if inherited.is_some() => {
                     return Err(Mistake::new(name.span, "a model extends at most one other"));
                 }
                 Declaration::Extends(name) => inherited = Some(self.import(file, name)?),
-                Declaration::Use(name) => used.push(self.import(file, name)?),
+                // A repeated `use` adds nothing, but would read and copy its file again.
+                Declaration::Use(name) if written.insert(&name.text) => {
+                    used.push(self.import(file, name)?)
+                }
                 _ => {}
             }
         }
@@ -164,8 +167,8 @@ impl<'a> Loader<'a> {
             return Ok(library);
         }
         match self.lookup {
-            Lookup::Edited(open) if let Some(source) = open.iter().find(|s| s.name == path) => {
-                Ok(Some(Source::clone(source)))
+            Lookup::Edited(open) if let Some(source) = opened(open, &path) => {
+                Ok(Some(Source { name: path, text: source.text.clone() }))
             }
             Lookup::Disk | Lookup::Edited(_) if Path::new(&path).is_file() => {
                 file_source(Path::new(&path)).map(Some)
@@ -340,6 +343,20 @@ fn without_cuts(source: &Source, declarations: &[Declaration]) -> Source {
         }
     }
     Source { name: source.name.clone(), text }
+}
+
+/// The open text of the file at `path`, which the editor may have reached through other links.
+pub(super) fn opened<'a>(open: &'a [Rc<Source>], path: &str) -> Option<&'a Rc<Source>> {
+    open.iter().find(|source| source.name == path).or_else(|| {
+        let real = resolved(Path::new(path))?;
+        open.iter().find(|source| resolved(Path::new(&source.name)).as_ref() == Some(&real))
+    })
+}
+
+/// An absolute path without its links. A file that has not been saved yet goes by its folder.
+fn resolved(path: &Path) -> Option<PathBuf> {
+    let folder = path.parent().filter(|folder| folder.is_absolute())?;
+    path.canonicalize().ok().or_else(|| Some(folder.canonicalize().ok()?.join(path.file_name()?)))
 }
 
 fn portable(name: &str) -> String {

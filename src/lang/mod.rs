@@ -27,6 +27,7 @@ mod symmetry;
 #[cfg(test)]
 mod tests;
 mod types;
+mod variables;
 
 pub(crate) use ast::{ClaimKind, Expectation};
 pub(crate) use builtins::{Form, describe};
@@ -45,3 +46,4 @@ pub(crate) use swarm::{
     Blame, FrameReads, FrameSet, GlobalState, Ruling, Status, Swarm, collision,
 };
 pub(crate) use symmetry::Symmetry;
+pub(crate) use variables::Variables;

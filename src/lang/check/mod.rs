@@ -6,14 +6,15 @@ mod operators;
 mod privacy;
 mod ties;
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::ast::{Arm, Expr, Function, Kind, MAX_DEPTH, Name, Statement};
 use super::builtins::{Form, Needs};
 use super::ir::{Node, Op, Primitive, Slot, Type};
 use super::source::{Checked, Mistake};
-use super::{Model, Predicate, Sight, Span};
-use crate::hash::FastMap;
+use super::{Model, Predicate, Sight, Span, Variables};
+use crate::hash::{FastMap, Interner};
 
 /// The most expressions in a model once its calls are inlined.
 const MAX_NODES: usize = 400_000;
@@ -31,10 +32,9 @@ pub(super) enum Place {
     Anywhere,
 }
 
-#[derive(Clone)]
 struct Scope<'a> {
     place: Place,
-    variables: Vec<(&'a str, Node)>,
+    variables: Variables<'a, Node>,
     /// Inside a `with`, and inside one that changes the scale.
     turned: bool,
     rescaled: bool,
@@ -54,11 +54,11 @@ pub(super) struct Checker<'a> {
     depth: usize,
     nodes: usize,
     /// The arms of the rule, while it is being checked.
-    branches: Option<Vec<Span>>,
+    branches: Option<Interner<Span>>,
     /// The functions called from the rule or a claim.
-    pub called: Vec<&'a str>,
+    pub called: BTreeSet<&'a str>,
     /// The model's own names that hide a builtin which it has always been able to use.
-    pub hiding: Vec<Name>,
+    pub hiding: BTreeSet<(Span, String)>,
     /// Whether it has met anything that format 1 lacks.
     pub is_extended: bool,
 }
@@ -76,8 +76,8 @@ impl<'a> Checker<'a> {
             depth: 0,
             nodes: 0,
             branches: None,
-            called: Vec::new(),
-            hiding: Vec::new(),
+            called: BTreeSet::new(),
+            hiding: BTreeSet::new(),
             is_extended: false,
         }
     }
@@ -96,10 +96,10 @@ impl<'a> Checker<'a> {
     /// The rule, and the heads of its arms.
     pub fn rule(&mut self, body: &'a Expr) -> Checked<(Node, Vec<Span>)> {
         self.begin(Place::Rule);
-        self.branches = Some(Vec::new());
+        self.branches = Some(Interner::default());
         let node = self.typed(body, &Type::Action)?;
         privacy::check_lights(&node, self.sight.lights)?;
-        Ok((node, self.branches.take().unwrap_or_default()))
+        Ok((node, self.branches.take().unwrap_or_default().values))
     }
 
     /// The conjunction of `parts`, with the robot `subject` in slot 0.
@@ -184,7 +184,8 @@ impl<'a> Checker<'a> {
             return Err(Mistake::new(expr.span, message));
         }
         // What an expression binds ends with it.
-        let (depth, variables, slot) = (self.depth, self.scope.variables.len(), self.next_slot);
+        let (depth, variables, slot) =
+            (self.depth, self.scope.variables.names().len(), self.next_slot);
         self.depth += 1;
         let node = self.kind(&expr.kind, expr.span);
         self.scope.variables.truncate(variables);
@@ -262,7 +263,7 @@ impl<'a> Checker<'a> {
             return Err(Mistake::new(name.span, format!("`{}` already has a meaning", name.text))
                 .help("choose another name for this variable"));
         }
-        self.scope.variables.push((&name.text, node));
+        self.scope.variables.push(&name.text, node);
         Ok(())
     }
 
@@ -300,8 +301,8 @@ impl<'a> Checker<'a> {
             let value = self.typed(argument, &names::parameter_type(parameter)?)?;
             values.push(self.store(value, &mut steps)?);
         }
-        if self.scope.place != Place::Anywhere && !self.called.contains(&name) {
-            self.called.push(name);
+        if self.scope.place != Place::Anywhere {
+            self.called.insert(name);
         }
         let outer = std::mem::take(&mut self.scope.variables);
         for (parameter, value) in function.parameters.iter().zip(values) {
@@ -365,10 +366,7 @@ impl<'a> Checker<'a> {
 
     fn mark_branch(&mut self, head: Span, body: Node) -> Node {
         let Some(branches) = &mut self.branches else { return body };
-        let number = branches.iter().position(|known| *known == head).unwrap_or_else(|| {
-            branches.push(head);
-            branches.len() - 1
-        });
+        let number = branches.intern(&head) as usize;
         let (ty, span) = (body.ty.clone(), body.span);
         Node::new(Op::Branch(number, Box::new(body)), ty, span)
     }
@@ -416,7 +414,7 @@ impl Scope<'_> {
     fn new(place: Place) -> Self {
         Scope {
             place,
-            variables: Vec::new(),
+            variables: Variables::default(),
             turned: false,
             rescaled: false,
             in_constant: false,

@@ -30,11 +30,8 @@ impl<'a> Checker<'a> {
     pub fn declare(&mut self, form: Form, name: &Name) -> Checked<()> {
         if form == Form::Value && name.text.parse::<bool>().is_ok() {
             return Err(Mistake::new(name.span, format!("`{}` already has a meaning", name.text)));
-        } else if is_built_in(form, &name.text)
-            && !is_added(&name.text)
-            && self.hiding.iter().all(|known| known.span != name.span)
-        {
-            self.hiding.push(name.clone());
+        } else if is_built_in(form, &name.text) && !is_added(&name.text) {
+            self.hiding.insert((name.span, name.text.clone()));
             self.is_extended = true;
         }
         Ok(())
@@ -96,7 +93,7 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn name(&mut self, name: &str, span: Span) -> Checked<Node> {
-        if let Some((_, node)) = self.scope.variables.iter().rfind(|variable| variable.0 == name) {
+        if let Some(node) = self.scope.variables.named(name).last() {
             return Ok(Node { span, ..node.clone() });
         }
         if let Some(light) = self.lights.iter().position(|light| light == name) {
@@ -113,7 +110,7 @@ impl<'a> Checker<'a> {
             return Ok(Node::apply(builtin.primitive, Vec::new(), builtin.result.clone(), span));
         }
         let mut known: Vec<&str> = names(Form::Value).collect();
-        known.extend(self.scope.variables.iter().map(|variable| variable.0));
+        known.extend(self.scope.variables.names());
         known.extend(self.lights.iter().map(String::as_str));
         known.extend(self.functions.values().filter(|f| f.is_constant).map(|f| &f.name.text[..]));
         let mistake = Mistake::unknown(span, "name", name, known.into_iter());

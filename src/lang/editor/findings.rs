@@ -1,13 +1,16 @@
 //! The errors and warnings of the files that are open in an editor.
 
+use std::collections::BTreeMap;
+use std::ops::Range;
 use std::rc::Rc;
 
 use super::super::load::{Loader, Lookup, MAX_FILES};
 use super::super::source::Mistake;
 use super::super::{Model, Source};
 use super::Place;
-use super::names::imported;
+use super::names::{as_opened, imported};
 use super::outline::Outline;
+use super::tokens::Token;
 
 const MAX_WARNINGS: usize = 100;
 
@@ -33,8 +36,9 @@ pub(crate) fn findings(open: &[Rc<Source>]) -> Vec<Finding> {
     let (mut all, mut used) = (Vec::new(), Vec::new());
     for source in open {
         let (found, sources) = check(source, open);
+        let imports = imports(&sources, open);
         for finding in found {
-            all.extend(at_import(&finding, &sources, open));
+            all.extend(at_import(&finding, &sources, &imports));
             if !all.contains(&finding) {
                 all.push(finding);
             }
@@ -56,7 +60,8 @@ fn check(source: &Rc<Source>, open: &[Rc<Source>]) -> (Vec<Finding>, Vec<Rc<Sour
         is_part = definitions.is_part();
         Model::assemble(&mut loader, &definitions)
     });
-    let sources: Vec<Rc<Source>> = loader.sources.into_iter().map(Rc::new).collect();
+    let sources: Vec<Rc<Source>> =
+        loader.sources.into_iter().map(|source| as_opened(source, open)).collect();
     let error = outcome.err().map(|mistake| match is_part && may_be_declared_elsewhere(&mistake) {
         true => {
             let help = mistake.help.iter().map(|help| format!("{help}\n")).collect::<String>();
@@ -86,22 +91,30 @@ fn may_be_declared_elsewhere(Mistake { message, .. }: &Mistake) -> bool {
         .any(|start| message.starts_with(start))
 }
 
+/// Where the first of `sources` names each file that it imports, by that file's index among them.
+type Imports = BTreeMap<usize, Range<usize>>;
+
+fn imports(sources: &[Rc<Source>], open: &[Rc<Source>]) -> Imports {
+    let Some(own) = sources.first() else { return Imports::new() };
+    let entry = |import: Token| {
+        let file = imported(own, open, import.text)?;
+        Some((sources.iter().position(|known| known.name == file.name)?, import.range()))
+    };
+    Outline::of(&own.text).imports().take(MAX_FILES).filter_map(entry).collect()
+}
+
 /// The same finding at the line of the model's own file that brings in the file with the mistake.
-fn at_import(finding: &Finding, sources: &[Rc<Source>], open: &[Rc<Source>]) -> Option<Finding> {
-    let number = |source: &Source| sources.iter().position(|known| known.name == source.name);
-    let (own, file) = (sources.first()?, number(&finding.place.source).filter(|file| *file > 0)?);
+fn at_import(finding: &Finding, sources: &[Rc<Source>], imports: &Imports) -> Option<Finding> {
+    let file = sources.iter().position(|known| known.name == finding.place.source.name);
     // Files are numbered depth first, so the one that leads there is the last that is not later.
-    let (_, import) = (Outline::of(&own.text).imports().take(MAX_FILES))
-        .filter_map(|import| Some((number(&*imported(own, open, import.text)?)?, import)))
-        .filter(|(first, _)| *first <= file)
-        .max_by_key(|(first, _)| *first)?;
+    let (_, import) = imports.range(..=file.filter(|file| *file > 0)?).next_back()?;
     let Place { source, range } = &finding.place;
     let line = source.text.bytes().take(range.start).filter(|byte| *byte == b'\n').count() + 1;
     let name = source.name.rsplit('/').next().unwrap_or_default();
     Some(Finding {
         severity: finding.severity,
         message: format!("{name}:{line}: {}", finding.message),
-        place: Place { source: own.clone(), range: import.range() },
+        place: Place { source: sources[0].clone(), range: import.clone() },
         cause: Some(finding.place.clone()),
     })
 }

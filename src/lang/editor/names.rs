@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use super::super::Source;
 use super::super::builtins::{BUILTINS, Form, LIST_FUNCTIONS, read_usage};
-use super::super::load::{Loader, Lookup, MAX_FILES};
+use super::super::load::{Loader, Lookup, MAX_FILES, opened};
 use super::Place;
 use super::outline::{Kind, Outline, Symbol};
 
@@ -123,7 +123,16 @@ fn add_declarations(
 }
 
 pub(super) fn imported(source: &Source, open: &[Rc<Source>], written: &str) -> Option<Rc<Source>> {
-    Loader::new(Lookup::Edited(open)).find(&source.name, written).ok()?.map(Rc::new)
+    Loader::new(Lookup::Edited(open))
+        .find(&source.name, written)
+        .ok()?
+        .map(|found| as_opened(found, open))
+}
+
+/// The file under the name by which the editor has it open, if it has.
+pub(super) fn as_opened(source: Source, open: &[Rc<Source>]) -> Rc<Source> {
+    let known = opened(open, &source.name).filter(|known| known.text == source.text);
+    known.cloned().unwrap_or_else(|| Rc::new(source))
 }
 
 fn file(source: &Source, open: &[Rc<Source>], written: &str) -> Option<Meaning> {

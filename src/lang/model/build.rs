@@ -21,7 +21,14 @@ impl Model {
         let definitions = loader.load(source)?;
         let model = Model::assemble(&mut loader, &definitions)
             .map_err(|mistake| mistake.render(&loader.sources))?;
-        let placed = |(span, text): &(Span, String)| format!("{}: {text}", model.place(*span));
+        // There may be a warning for every line, so the lines are not counted anew for each.
+        let line_ends = |source: &Source| source.text.match_indices('\n').map(|at| at.0).collect();
+        let line_ends: Vec<Vec<usize>> = model.sources.iter().map(line_ends).collect();
+        let placed = |(span, text): &(Span, String)| {
+            let file = span.file as usize;
+            let line = 1 + line_ends[file].partition_point(|end| *end < span.start as usize);
+            format!("{}:{line}: {text}", model.sources[file].name)
+        };
         let warnings = loader.warnings.iter().map(placed).collect();
         Ok(Model { sources: loader.stored, warnings, ..model })
     }
@@ -106,7 +113,7 @@ impl Model {
         }
         for function in &definitions.functions {
             let Name { text, span } = &function.name;
-            if text != "rule" && !checker.called.contains(&&text[..]) {
+            if text != "rule" && !checker.called.contains(&text[..]) {
                 checker.function(function)?;
                 // In a variant this is usually a slip in the name of the function to replace.
                 if span.file == 0 && self.has_rule() {
@@ -119,7 +126,7 @@ impl Model {
         for name in lights.flat_map(|setting| &setting.words) {
             checker.declare(Form::Value, name)?;
         }
-        for Name { text, span } in &checker.hiding {
+        for (span, text) in &checker.hiding {
             warnings.push((*span, format!("this `{text}` hides the built-in one")));
         }
         self.format = self.format.max(1 + u64::from(checker.is_extended));
