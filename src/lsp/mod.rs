@@ -15,15 +15,11 @@ use lsp_types::notification::{
     DidSaveTextDocument, Notification as _, PublishDiagnostics,
 };
 use lsp_types::request::{Completion, GotoDefinition, HoverRequest, Request as _};
-use lsp_types::{
-    DidChangeTextDocumentParams, DidCloseTextDocumentParams, DidOpenTextDocumentParams,
-    PublishDiagnosticsParams,
-};
 use serde::Serialize;
-use serde::de::DeserializeOwned;
-use serde_json::{Value, from_value};
+use serde::de::{DeserializeOwned, Error};
+use serde_json::{Value, json};
 
-use documents::Documents;
+use documents::{Document, Documents};
 
 /// Serves one editor until it says `exit` or closes the input, and returns whether it had asked
 /// for a shutdown. A message that cannot be used is passed to `complain`, and skipped.
@@ -81,33 +77,39 @@ fn respond(documents: &Documents, Request { id, method, params }: Request) -> Re
     }
 }
 
-fn call<P: DeserializeOwned, R: Serialize>(
-    answer: fn(&Documents, &P) -> R,
+/// The parameters are read by their keys, since the types of `lsp_types` refuse many a URI.
+fn call<R: Serialize>(
+    answer: fn(&Documents, &Document, usize) -> Option<R>,
     documents: &Documents,
     params: Value,
 ) -> serde_json::Result<Value> {
-    serde_json::to_value(answer(documents, &from_value(params)?))
+    let uri: String = field(&params, "/textDocument/uri")?;
+    let cursor = documents.cursor(&uri, field(&params, "/position")?);
+    serde_json::to_value(cursor.and_then(|(document, offset)| answer(documents, document, offset)))
+}
+
+fn field<T: DeserializeOwned>(params: &Value, path: &str) -> serde_json::Result<T> {
+    let value = params.pointer(path);
+    T::deserialize(value.ok_or_else(|| Error::custom(format!("missing field `{path}`")))?)
 }
 
 /// Records a change. It may touch any model that imports the file, so all are checked again.
 fn take_note(documents: &mut Documents, notice: Notification) -> serde_json::Result<Vec<Message>> {
-    let mut reports = Vec::new();
+    let (mut reports, params) = (Vec::new(), &notice.params);
+    let uri = || field::<String>(params, "/textDocument/uri");
+    let version = || field(params, "/textDocument/version");
     match &notice.method[..] {
         DidOpenTextDocument::METHOD => {
-            let opened = from_value::<DidOpenTextDocumentParams>(notice.params)?.text_document;
-            documents.set(opened.uri, opened.version, &opened.text);
+            documents.set(uri()?, version()?, &field::<String>(params, "/textDocument/text")?);
         }
         DidChangeTextDocument::METHOD => {
-            let DidChangeTextDocumentParams { text_document, content_changes } =
-                from_value(notice.params)?;
-            for change in content_changes {
-                documents.change(&text_document, &change);
+            for change in field::<Vec<_>>(params, "/contentChanges")? {
+                documents.change(&uri()?, version()?, &change);
             }
         }
         DidCloseTextDocument::METHOD => {
-            let uri = from_value::<DidCloseTextDocumentParams>(notice.params)?.text_document.uri;
-            documents.close(&uri);
-            reports.push(PublishDiagnosticsParams::new(uri, Vec::new(), None));
+            documents.close(&uri()?);
+            reports.push(json!({ "uri": uri()?, "diagnostics": [] }));
         }
         DidSaveTextDocument::METHOD | DidChangeWatchedFiles::METHOD => {}
         _ => return Ok(Vec::new()),

@@ -1,17 +1,22 @@
 //! `swarmcheck lsp`, through its protocol. `.ci/editors` drives it with a real editor.
 
 use std::io::{BufReader, Write};
-use std::process::{Child, ChildStdout, Stdio};
+use std::process::{Child, Stdio};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
+use std::time::Duration;
 
 use lsp_server::{Message, Notification, Request};
 use serde_json::{Value, json};
 
 use crate::run::Desk;
 
+/// A server that is silent for this long has hung.
+const PATIENCE: Duration = Duration::from_secs(120);
+
 struct Editor {
     desk: Desk,
     server: Child,
-    output: BufReader<ChildStdout>,
+    output: Receiver<Message>,
     /// The latest diagnostics, by URI.
     shown: Value,
 }
@@ -21,7 +26,13 @@ impl Editor {
         let desk = Desk::new();
         let mut command = desk.command("lsp");
         let mut server = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
-        let output = BufReader::new(server.stdout.take().unwrap());
+        let mut pipe = BufReader::new(server.stdout.take().unwrap());
+        let (sender, output) = channel();
+        std::thread::spawn(move || {
+            while let Some(message) = Message::read(&mut pipe).unwrap()
+                && sender.send(message).is_ok()
+            {}
+        });
         let mut editor = Editor { desk, server, output, shown: json!({}) };
         let answer = editor.ask("initialize", json!({ "capabilities": {} })).unwrap();
         assert_eq!(answer["capabilities"]["hoverProvider"], true);
@@ -29,7 +40,11 @@ impl Editor {
         editor
     }
 
+    /// A name with a scheme is a URI already.
     fn uri(&self, name: &str) -> String {
+        if name.contains(':') {
+            return name.to_owned();
+        }
         let path = self.desk.path(name).display().to_string().replace('\\', "/");
         format!("file:///{}", path.trim_start_matches('/').replace(' ', "%20"))
     }
@@ -46,7 +61,7 @@ impl Editor {
     fn ask(&mut self, method: &str, params: Value) -> Result<Value, i32> {
         self.send(Request::new(1.into(), method.into(), params));
         loop {
-            match Message::read(&mut self.output).unwrap().expect("the server has ended") {
+            match self.output.recv_timeout(PATIENCE).expect("the server gave no answer") {
                 Message::Response(reply) => {
                     return reply.response_result.map_err(|error| error.code);
                 }
@@ -87,6 +102,7 @@ impl Editor {
     fn quit(mut self) {
         assert_eq!(self.ask("shutdown", Value::Null), Ok(Value::Null));
         self.tell("exit", Value::Null);
+        assert_eq!(self.output.recv_timeout(PATIENCE).err(), Some(RecvTimeoutError::Disconnected));
         assert_eq!(self.server.wait().unwrap().code(), Some(0));
     }
 }
@@ -135,6 +151,70 @@ fn a_used_file_counts_as_the_editor_has_it() {
 
     editor.tell("textDocument/didClose", json!({ "textDocument": { "uri": editor.uri(deep) } }));
     assert_eq!(editor.diagnostics("a.swarm"), saved);
+    editor.quit();
+}
+
+#[test]
+fn every_form_of_uri_is_served_and_sent_back_as_it_came() {
+    let mut editor = Editor::new();
+    editor.desk.write("[é^ {1}|%]/part.swarm", "fn go() { stay }");
+    let root = editor.uri("").replace("file://", "");
+    let (raw, escaped) = ("[é^ {1}|%]", "%5b%C3%A9%5E%20%7B1%7D%7C%25%5D");
+    let uris = [
+        format!("file://{root}{raw}/a#1.swarm"),
+        format!("file://{root}{escaped}/b.swarm"),
+        format!("file://localhost{root}{escaped}/c.swarm"),
+        format!("FILE:{root}{raw}/d.swarm"),
+        format!("git:{root}{escaped}/b.swarm?{{\"path\":\"/x/b.swarm\",\"ref\":\"~\"}}"),
+        format!("gitlens://1a2b{root}{escaped}/b.swarm?%7B%7D#top"),
+        format!("untitled:{root}{raw}/new.swarm"),
+    ];
+    for (index, uri) in uris.iter().enumerate() {
+        editor.open(uri, &format!("use \"part\"\nrule {{ go() }}\nfn idle{index}() {{ 1 }}"));
+    }
+    for (index, uri) in uris.iter().enumerate() {
+        let found = editor.diagnostics(uri);
+        assert_eq!(found[0]["message"], format!("`idle{index}` is never called"), "{uri}");
+        assert_eq!(found[1], Value::Null, "{uri}");
+        assert_eq!(editor.at("definition", uri, 2, 4)["uri"], *uri);
+    }
+
+    // An old version of a used file is not that file.
+    editor.open(&format!("git:{root}{escaped}/part.swarm?old"), "");
+    assert_eq!(editor.diagnostics(&uris[1])[0]["severity"], 2);
+    editor.open("untitled:Untitled-1", "extends \"apf-one-axis\"");
+    assert_eq!(editor.diagnostics("untitled:Untitled-1"), json!([]));
+    editor.quit();
+}
+
+#[cfg(unix)]
+#[test]
+fn unsaved_edits_count_through_a_symlink() {
+    for (model, part) in [("link", "real"), ("real", "link")] {
+        let mut editor = Editor::new();
+        editor.desk.write("real/part.swarm", "fn go() { stay }");
+        std::os::unix::fs::symlink(editor.desk.path("real"), editor.desk.path("link")).unwrap();
+        let (model, unsaved) = (format!("{model}/a.swarm"), format!("{part}/unsaved.swarm"));
+        let part = format!("{part}/part.swarm");
+        editor.open(&model, "use \"part\"\nuse \"unsaved\"\nrule { go() }");
+        editor.open(&unsaved, "let k = 1");
+        editor.open(&part, "fn go() { move k }");
+        let message = "expected a point, found a number";
+        assert_eq!(editor.diagnostics(&model)[0]["message"], format!("part.swarm:1: {message}"));
+        let found = editor.diagnostics(&part);
+        assert_eq!((&found[0]["message"], &found[1]), (&json!(message), &Value::Null));
+        assert_eq!(editor.at("definition", &model, 2, 8)["uri"], editor.uri(&part));
+        editor.quit();
+    }
+}
+
+#[test]
+fn a_line_of_900_kb_is_served() {
+    let mut editor = Editor::new();
+    let lets: String = (10_000..70_000).map(|index| format!("let a{index} = n;")).collect();
+    editor.open("a.swarm", &format!("rule {{ {lets} }}"));
+    assert_eq!(editor.diagnostics("a.swarm")[0]["message"], "`a10000` is never used");
+    assert_eq!(editor.at("definition", "a.swarm", 0, 899_997)["range"], range(0, 899_996, 900_002));
     editor.quit();
 }
 
