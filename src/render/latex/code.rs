@@ -82,7 +82,7 @@ impl<'a> Listing<'_, 'a> {
             let stay = format!("${}$", self.printer.built_in("stay"));
             self.line(depth, span, stay);
         }
-        let outer = self.printer.variables.len();
+        let outer = self.printer.variables.names().len();
         for statement in statements {
             match statement {
                 Statement::Let(name, value) => {
@@ -103,6 +103,12 @@ impl<'a> Listing<'_, 'a> {
         if let Some((before, rest)) = source.text.split_at_checked(start)
             && start >= self.read
         {
+            let rest = rest.split('\n').next().unwrap_or_default();
+            self.read = start + rest.len();
+            // Another function may stand on the same line.
+            if !self.printer.commented.insert((span.file, self.read)) {
+                return self.lines.push(Line { depth, tex, is_comment: false });
+            }
             let above = before.rsplit('\n').skip(1).map_while(|line| comment(line.trim_start()));
             let mut above: Vec<&str> = above.collect();
             above.reverse();
@@ -110,13 +116,11 @@ impl<'a> Listing<'_, 'a> {
                 let tex = format!("\\swComment{{{}}}", prose(&above.join(" ")));
                 self.lines.push(Line { depth, tex, is_comment: true });
             }
-            let rest = rest.split('\n').next().unwrap_or_default();
             if let Some(text) = rest.char_indices().find_map(|(at, _)| comment(&rest[at..]))
                 && !text.is_empty()
             {
                 tex += &format!(" \\swAside{{{}}}", prose(text));
             }
-            self.read = start + rest.len();
         }
         self.lines.push(Line { depth, tex, is_comment: false });
     }

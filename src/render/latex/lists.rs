@@ -5,8 +5,7 @@
 
 use super::math::Level::{And, Atom, Implies, Loose, Open, Or, Power, Relation, Sum};
 use super::math::{COMMA, Formula, at_least};
-use super::names::Printer;
-use super::notation::Term;
+use super::names::{Printer, Term};
 use super::text::styled;
 use crate::lang::Form;
 use crate::lang::ast::{Clause, Comprehension, Expr, Kind, Operator};
@@ -17,10 +16,10 @@ impl<'a> Printer<'a> {
     }
 
     pub fn list(&mut self, list: &'a Expr, as_set: bool) -> Formula {
-        let (items, key) = if let Kind::List(items) = &*list.kind {
-            (self.joined(items, Implies, COMMA), None)
+        let items = if let Kind::List(items) = &*list.kind {
+            self.joined(items, Implies, COMMA)
         } else if let Kind::Binary(Operator::Range, from, to) = &*list.kind {
-            (format!("{}, \\dots{COMMA}{}", self.math(from, Sum), self.math(to, Sum)), None)
+            format!("{}, \\dots{COMMA}{}", self.math(from, Sum), self.math(to, Sum))
         } else if let Kind::Comprehension(parts) = &*list.kind {
             self.scoped(|this| this.comprehension(parts))
         } else {
@@ -28,17 +27,11 @@ impl<'a> Printer<'a> {
         };
         let list =
             if as_set { format!("\\{{{items}\\}}") } else { format!("\\langle {items} \\rangle") };
-        match key {
-            Some(key) => {
-                self.terms.insert(Term::By);
-                (Open, format!("{list} \\swWord{{by}} {key}"))
-            }
-            None => (Atom, list),
-        }
+        (Atom, list)
     }
 
-    /// What stands between the brackets, and the key.
-    fn comprehension(&mut self, parts: &'a Comprehension) -> (String, Option<String>) {
+    /// What stands between the brackets. The key is there too, since it names their variables.
+    fn comprehension(&mut self, parts: &'a Comprehension) -> String {
         let clauses = parts.clauses.iter().map(|clause| match clause {
             Clause::For(name, source) => {
                 let is_range = matches!(*source.kind, Kind::Binary(Operator::Range, ..));
@@ -51,8 +44,12 @@ impl<'a> Printer<'a> {
         let is_filter = matches!((&*parts.item.kind, &parts.clauses[..]),
             (Kind::Name(item), [Clause::For(name, _), Clause::If(_)]) if *item == name.text);
         let head = if is_filter { clauses.remove(0) } else { self.beside_bindings(&parts.item) };
-        let key = parts.key.as_ref().map(|key| self.math(key, Sum));
-        (format!("{head} : {}", clauses.join(",\\allowbreak\\, ")), key)
+        let mut tex = format!("{head} : {}", clauses.join(",\\allowbreak\\, "));
+        if let Some(key) = &parts.key {
+            self.terms.insert(Term::By);
+            tex += &format!(" \\swWord{{by}} {}", self.math(key, Sum));
+        }
+        tex
     }
 
     /// Without parentheses, a test for membership would read as one more variable.

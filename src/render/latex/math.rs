@@ -1,7 +1,6 @@
 //! Expressions in mathematical notation, with the parentheses that a reader needs.
 
-use super::names::{Printer, field};
-use super::notation::Term;
+use super::names::{Printer, Term, field};
 use super::text::{styled, width};
 use crate::lang::Form;
 use crate::lang::ast::{Expr, Kind, Operator, Statement};
@@ -191,7 +190,9 @@ impl<'a> Printer<'a> {
         if let Some(function) = self.function(name) {
             let title = self.title(function);
             self.called.push(function);
-            return (Atom, format!("{title}({})", self.joined(arguments, Implies, COMMA)));
+            // In a narrow column a long name may fill the line.
+            let pause = if arguments.is_empty() { "" } else { "\\swBreak " };
+            return (Atom, format!("{title}({pause}{})", self.joined(arguments, Implies, COMMA)));
         }
         match (name, arguments) {
             ("abs", [a]) => (Atom, format!("\\lvert {} \\rvert", self.math(a, Open))),

@@ -23,7 +23,7 @@ use crate::lang::Model;
 use crate::lang::ast::Function;
 use code::Line;
 use names::Printer;
-use pages::{fit_in_one, floats};
+use pages::{algorithm, fit_in_one};
 
 /// A document for pdflatex, with its two parts to paste marked.
 pub(crate) fn latex(model: &Model) -> Result<String, Error> {
@@ -41,7 +41,7 @@ pub(crate) fn latex(model: &Model) -> Result<String, Error> {
         assumptions.into_iter().chain(claims).map(|claim| printer.statement(claim)).collect();
     let called = std::mem::take(&mut printer.called);
     let definitions = listings(&mut printer, called, &mut printed);
-    let definitions = floats("Definitions for the assumptions and claims", &definitions);
+    let definitions = algorithm("Definitions for the assumptions and claims", &definitions);
     let mut of_claims = printer.glossary();
     if !of_claims.is_empty() {
         of_claims.insert_str(0, "\n\\swParagraph{Notation for the claims}{}\n");
@@ -74,7 +74,7 @@ fn algorithms<'a>(
     for procedure in procedures {
         let group = listings(printer, vec![procedure], printed);
         if !group.is_empty() && !fit_in_one(open.iter().chain(&group)) {
-            tex += &floats(&caption, &std::mem::take(&mut open));
+            tex += &algorithm(&caption, &std::mem::take(&mut open));
             let title = printer.title(procedure);
             // A long name would take the room of the lines.
             let is_short = text::width(&title) < 60;
@@ -82,7 +82,7 @@ fn algorithms<'a>(
         }
         open.extend(group);
     }
-    tex + &floats(&caption, &open)
+    tex + &algorithm(&caption, &open)
 }
 
 /// These functions, each followed by those that it calls, leaving out what is already printed.

@@ -2,10 +2,18 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::notation::Term;
 use super::text::{camel_case, styled, variable};
 use crate::lang::ast::{Expr, Function, Kind, Statement};
-use crate::lang::{Form, Model};
+use crate::lang::{Form, Model, Variables};
+
+/// Something printed that is no common mathematics.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Term<'a> {
+    Builtin(Form, &'a str),
+    By,
+    With,
+    Finds,
+}
 
 /// Writes the parts of one model, and notes what they mention.
 pub(super) struct Printer<'a> {
@@ -13,11 +21,13 @@ pub(super) struct Printer<'a> {
     /// Each function, and how its name is printed.
     functions: BTreeMap<&'a str, (&'a Function, String)>,
     /// The variables in scope, and how each is printed.
-    pub variables: Vec<(&'a str, String)>,
+    pub variables: Variables<'a, String>,
     pub called: Vec<&'a Function>,
     /// The terms that have been printed, and those of them that are in a glossary.
     pub terms: BTreeSet<Term<'a>>,
     pub explained: BTreeSet<Term<'a>>,
+    /// The lines of source whose comments have been printed, each by its file and its end.
+    pub commented: BTreeSet<(u32, usize)>,
 }
 
 impl<'a> Printer<'a> {
@@ -31,13 +41,13 @@ impl<'a> Printer<'a> {
             (name, (function, styled("\\textsc", if is_clear { title } else { name })))
         };
         let functions = all.iter().zip(&titles).map(entry).collect();
-        let (variables, called, terms, explained) = Default::default();
-        Printer { model, functions, variables, called, terms, explained }
+        let (variables, called, terms, explained, commented) = Default::default();
+        Printer { model, functions, variables, called, terms, explained, commented }
     }
 
     /// Runs `print`, and forgets the variables that it binds.
     pub fn scoped<T>(&mut self, print: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = self.variables.len();
+        let outer = self.variables.names().len();
         let printed = print(self);
         self.variables.truncate(outer);
         printed
@@ -45,11 +55,11 @@ impl<'a> Printer<'a> {
 
     /// A variable that hides another is printed apart from it, or `let` would read as assignment.
     pub fn bind(&mut self, name: &'a str) -> String {
-        let hidden = self.variables.iter().filter(|known| known.0 == name).count();
+        let hidden = self.variables.named(name).len();
         // The number of robots is the one builtin that is printed like a variable.
         let is_taken = name == "n" || self.constant(name).is_some();
         let printed = variable(name, hidden + usize::from(is_taken));
-        self.variables.push((name, printed.clone()));
+        self.variables.push(name, printed.clone());
         printed
     }
 
@@ -67,7 +77,7 @@ impl<'a> Printer<'a> {
     }
 
     pub fn name(&mut self, name: &'a str) -> String {
-        if let Some((_, printed)) = self.variables.iter().rfind(|known| known.0 == name) {
+        if let Some(printed) = self.variables.named(name).last() {
             return printed.clone();
         } else if self.model.lights.iter().any(|light| light == name) {
             return styled("\\texttt", name);

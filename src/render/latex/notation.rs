@@ -1,17 +1,8 @@
 //! What a reader needs before the pseudocode: the setting, and the meaning of what is printed.
 
-use super::names::{Printer, built_in_value, field};
+use super::names::{Printer, Term, built_in_value, field};
 use super::text::{prose, styled, wrapped};
 use crate::lang::{Agreement, Form, Model, Multiplicity, Readable, Sight, describe};
-
-/// Something printed that is no common mathematics.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Term<'a> {
-    Builtin(Form, &'a str),
-    By,
-    With,
-    Finds,
-}
 
 const CONVENTIONS: &str = "A robot runs \\textsc{Rule} on a snapshot in its own frame, in which it \
     stands at $(0, 0)$. The last light and the last move that it sets take effect when the rule \
@@ -95,6 +86,12 @@ pub(super) fn introduction(model: &Model) -> String {
     paragraph("Setting", &setting(model)) + &paragraph("Notation", CONVENTIONS)
 }
 
+/// The value that the model's `defaults` give to an option.
+fn default<'a>(model: &'a Model, option: &str) -> Option<&'a str> {
+    let mut words = model.defaults.iter().map(|word| word.text.trim_start_matches("--"));
+    words.find(|word| *word == option).and(words.next())
+}
+
 fn setting(model: &Model) -> String {
     let Sight { opaque, range, on_grid, lights, multiplicity } = &model.sight;
     let space = if *on_grid { "on a square grid" } else { "in the plane" };
@@ -130,11 +127,22 @@ fn setting(model: &Model) -> String {
         }
         only => format!(" Their lights have the one colour {}.", only.concat()),
     };
+    let lighting = match default(model, "lights") {
+        _ if colours.len() < 2 => String::new(),
+        Some("any") => ", each with any colour".to_owned(),
+        Some("same") => ", all with the same colour, which may be any".to_owned(),
+        _ => format!(", with the colour {}", colours[0]),
+    };
     text += match lights {
         Readable::All => "",
         Readable::Own => " A robot reads only its own light.",
         Readable::Others => " A robot reads only the lights of the others.",
     };
+    let apart = if multiplicity.is_none() { " on distinct points" } else { "" };
+    text += &format!(" The robots start stationary{apart}{lighting}.");
+    if default(model, "movement").is_none() {
+        text += " Every move reaches its destination.";
+    }
     if !model.defaults.is_empty() {
         text += &format!(" The claims are for these options: {}.", prose(&model.defaults_line()));
     }

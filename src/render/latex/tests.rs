@@ -67,7 +67,7 @@ fn logic_keeps_the_parentheses_that_matter() {
             "not any(p for i in l if q for j in l)",
             r"\nexists i \in l : q \swAnd \exists j \in l : p",
         ),
-        ("min(i for i in l by -i) + a", r"(\min\{i : i \in l\} \swWord{by} -i) + a"),
+        ("min(i for i in l by -i) + a", r"\min\{i : i \in l \swWord{by} -i\} + a"),
     ];
     assert_prints("", &cases);
 }
@@ -80,7 +80,7 @@ fn a_list_is_a_set_only_where_repeats_cannot_matter() {
         ("l + [a] < l", r"l + \langle a \rangle < l"),
         (
             "sorted(i for i in l by -i)[0]",
-            r"(\textsf{sorted}\langle i : i \in l \rangle \swWord{by} -i)[0]",
+            r"(\textsf{sorted}\langle i : i \in l \swWord{by} -i \rangle)[0]",
         ),
         ("count(a for i in l)", r"\lvert\langle a : i \in l \rangle\rvert"),
         ("sum(i for i in [a, a])", r"\textsf{sum}\langle i : i \in \langle a, a \rangle\rangle"),
@@ -118,24 +118,18 @@ fn names_and_comments_stay_text() {
 }
 
 #[test]
-fn a_long_function_is_divided_among_floats() {
-    let model = Model::parse(&format!("rule {{\n{}}}", "if n > 1 { stay }\n".repeat(100))).unwrap();
-    let tex = latex(&model).unwrap();
-    let floats = tex.split("\\begin{algorithm}").skip(1);
-    let lines: Vec<usize> = floats.map(|float| float.matches("\\swLine{").count()).collect();
-    assert_eq!(lines.iter().sum::<usize>(), 201);
-    assert!(lines.iter().all(|count| *count <= 48));
+fn mathematical_signs_are_set_as_such() {
+    let signs = r"90$^\circ$ $\pm$ $\approx$ $\Rightarrow$ $\wedge$ $\ell$ p$_1$ Erd{ő}s";
+    assert_eq!(prose("90° ± ≈ ⇒ ∧ ℓ p₁ Erdős"), signs);
 }
 
 #[test]
-fn a_function_that_fits_in_a_float_is_not_divided() {
-    for before in 40..48 {
-        let text =
-            format!("rule {{\n{}if f() {{ stay }} }}\nfn f() {{ n > 1 }}", "stay\n".repeat(before));
-        let tex = latex(&Model::parse(&text).unwrap()).unwrap();
-        let float = tex.split("\\begin{algorithm}").find(|float| float.contains("Function"));
-        assert!(float.unwrap().contains("return"), "{before}");
-    }
+fn a_model_of_many_lets_on_one_line_is_printed_whole() {
+    let lets: String = (0..60_000).map(|index| format!("let a{index}=n;")).collect();
+    let model = Model::parse(&format!("rule {{ {lets} }} fn f() {{ 1 }} # Once.")).unwrap();
+    let tex = latex(&model).unwrap();
+    assert_eq!(tex.matches("\\swLine{1}").count(), 60_000);
+    assert_eq!(tex.matches("Once.").count(), 1);
 }
 
 /// The body of a model's document, with single spaces.
@@ -166,7 +160,7 @@ fn statements_keep_their_order_and_depth() {
     );
     let lines: Vec<&str> = body.split("\\swLine").skip(1).map(str::trim).collect();
     let expected = [
-        r"{0}{\textbf{Procedure} $\textsc{Rule}()$} \swRow{}{1}{\swComment{First.}}",
+        r"{0}{\textbf{Procedure} $\textsc{Rule}()$} \swNote{1}{\swComment{First.}}",
         r"{1}{\textbf{if} $\textsc{Far}() > 0$~\textbf{then} \swAside{Aside.}}",
         r"{2}{$\textbf{set light to}~\texttt{b}$}",
         r"{2}{\textbf{with} $Y \swPhrase{oriented so that} \min(\swSeen) \swPhrase{is below",
@@ -218,4 +212,20 @@ fn every_setting_is_stated() {
         ["its own light", "grid", "distance 2", "may change", "weak", "chirality only", "opaque"];
     assert_has(&body(source), &words);
     assert_has(&body(source), &["options: scheduler ssync."]);
+}
+
+#[test]
+fn the_setting_says_how_robots_start() {
+    let cases = [
+        (
+            "lights a, b",
+            r"start stationary on distinct points, with the colour \texttt{a}. Every move",
+        ),
+        ("lights a, b\ndefaults: lights any", "points, each with any colour."),
+        ("lights a, b\ndefaults: --lights same", "points, all with the same colour"),
+        ("multiplicity weak\ndefaults: movement non-rigid", "start stationary. The claims"),
+    ];
+    for (settings, words) in cases {
+        assert_has(&body(&format!("{settings}\nrule {{ stay }}")), &[words]);
+    }
 }

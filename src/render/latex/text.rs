@@ -5,16 +5,36 @@ use crate::render::escape;
 /// The most columns that are kept together.
 const PIECE: usize = 32;
 
-/// What authors write in comments and names, beyond what [`escape::tex`] knows.
-#[rustfmt::skip]
-const SYMBOLS: [(char, &str); 26] = [
-    ('Γ', "$\\Gamma$"), ('Δ', "$\\Delta$"), ('Θ', "$\\Theta$"), ('Λ', "$\\Lambda$"),
-    ('Ξ', "$\\Xi$"), ('Π', "$\\Pi$"), ('Σ', "$\\Sigma$"), ('Φ', "$\\Phi$"), ('Ψ', "$\\Psi$"),
-    ('Ω', "$\\Omega$"), ('≺', "$\\prec$"), ('≤', "$\\le$"), ('≥', "$\\ge$"), ('≠', "$\\ne$"),
-    ('∈', "$\\in$"), ('∞', "$\\infty$"), ('²', "$^2$"), ('−', "$-$"), ('–', "{--}"),
-    ('—', "{---}"), ('‘', "{`}"), ('’', "{'}"), ('“', "{``}"), ('”', "{''}"),
-    ('∃', "$\\exists$"), ('∀', "$\\forall$"),
-];
+/// What authors write in comments and names, beyond what [`escape::tex`] knows: each sign, followed
+/// by its TeX in math mode.
+const SYMBOLS: &str = r"Γ\Gamma Δ\Delta Θ\Theta Λ\Lambda Ξ\Xi Π\Pi Σ\Sigma Φ\Phi Ψ\Psi Ω\Omega
+    ϵ\epsilon ϑ\vartheta ϕ\phi µ\mu ∆\Delta ℓ\ell ℕ\mathbb{N} ℤ\mathbb{Z} ℚ\mathbb{Q} ℝ\mathbb{R}
+    −- ±\pm ∓\mp ÷\div ⋅\cdot ∘\circ ∗\ast •\bullet ⊕\oplus ∑\sum ∏\prod ∂\partial ∇\nabla ∞\infty
+    ≤\le ≥\ge ⩽\le ⩾\ge ≠\ne ≈\approx ≡\equiv ∼\sim ≃\simeq ≅\cong ∝\propto ≪\ll ≫\gg ≔:=
+    ≺\prec ≻\succ ⪯\preceq ⪰\succeq ≼\preceq ≽\succeq ∣\mid ∥\parallel ‖\| ⊥\perp ⟂\perp ⊤\top
+    ∈\in ∉\notin ∋\ni ⊂\subset ⊃\supset ⊆\subseteq ⊇\supseteq ∪\cup ∩\cap ∖\setminus ∅\emptyset
+    ∧\wedge ∨\vee ¬\neg ∃\exists ∄\nexists ∀\forall ⊢\vdash ⊨\models □\square ◇\lozenge ◊\lozenge
+    ⇒\Rightarrow ⇐\Leftarrow ⇔\Leftrightarrow ⟹\Longrightarrow ⟺\Longleftrightarrow ↦\mapsto
+    ←\gets ↔\leftrightarrow ↑\uparrow ↓\downarrow ⟶\longrightarrow ⇝\rightsquigarrow ⋯\cdots
+    ⟨\langle ⟩\rangle ⌊\lfloor ⌋\rfloor ⌈\lceil ⌉\rceil ∠\angle △\triangle °^\circ ″'' ½1/2 ¼1/4 ¾3/4
+    ⁰^0 ¹^1 ²^2 ³^3 ⁴^4 ⁵^5 ⁶^6 ⁷^7 ⁸^8 ⁹^9 ⁺^+ ⁻^- ⁿ^n ₊_+ ₋_- ᵢ_i ⱼ_j ₖ_k ₙ_n
+    ₀_0 ₁_1 ₂_2 ₃_3 ₄_4 ₅_5 ₆_6 ₇_7 ₈_8 ₉_9";
+/// What pdflatex reads as it stands, and sets with its default fonts.
+const READABLE: &str = "–—‘’“”§¶†\u{a0}ĀāĂăĆćĎďĒēĖėĚěĞğĪīİıĹĺĽľŃńŇňŌōŐőŔŕŘřŚśŞşȘșŢţȚțŤťŪūŮůŰűŹźŻż";
+
+fn letter(c: char) -> String {
+    let mut symbols = SYMBOLS.split_ascii_whitespace();
+    if !c.is_ascii()
+        && let Some(math) = symbols.find_map(|entry| entry.strip_prefix(c))
+    {
+        format!("${math}$")
+    } else if READABLE.contains(c) {
+        // The group keeps dashes and quotes out of ligatures.
+        format!("{{{c}}}")
+    } else {
+        escape::tex(&c.to_string())
+    }
+}
 
 /// Roughly how many average letters wide this TeX is when typeset.
 pub(super) fn width(tex: &str) -> usize {
@@ -39,10 +59,7 @@ pub(super) fn styled(font: &str, word: &str) -> String {
         if width(&piece) >= PIECE {
             pieces.push(std::mem::take(&mut piece));
         }
-        match SYMBOLS.iter().find(|symbol| symbol.0 == c) {
-            Some((_, symbol)) => piece += symbol,
-            None => piece += &escape::tex(&c.to_string()),
-        }
+        piece += &letter(c);
     }
     pieces.push(piece);
     let style = |piece| if font.is_empty() { piece } else { format!("{font}{{{piece}}}") };
