@@ -1,9 +1,15 @@
 //! Results go to standard output, and everything else to standard error.
 
 use std::io::{ErrorKind, Write};
+use std::sync::{Once, OnceLock};
+use std::time::{Duration, Instant};
 
 use crate::error::Error;
-use crate::stop::{interrupt, is_interrupted};
+use crate::stop::interrupt;
+
+/// Signals that come closer together than this are one request. `timeout`, for one, signals its
+/// child and then its whole process group.
+const ECHO: Duration = Duration::from_millis(200);
 
 /// Prints a result. A reader that has gone away is no error, and the exit status stays the verdict's.
 pub(super) fn print(text: &str) -> Result<(), Error> {
@@ -26,12 +32,23 @@ pub(super) fn warn(warnings: impl IntoIterator<Item = impl std::fmt::Display>) {
 }
 
 /// From now on the first Ctrl-C stops the searches, which then report; the second ends the process.
+/// Calling this again changes nothing.
 pub(super) fn catch_interrupts() {
     #[cfg(unix)]
     use super::signals::catch;
     #[cfg(not(unix))]
     use ctrlc::set_handler as catch;
 
+    static INSTALLED: Once = Once::new();
     // Without a handler Ctrl-C still ends the process, only with no report.
-    let _ = catch(|| if is_interrupted() { std::process::exit(130) } else { interrupt() });
+    INSTALLED.call_once(|| _ = catch(on_signal));
+}
+
+/// It keeps its own count, since a limit on time or memory also interrupts the searches.
+fn on_signal() {
+    static FIRST: OnceLock<Instant> = OnceLock::new();
+    if FIRST.get_or_init(Instant::now).elapsed() > ECHO {
+        std::process::exit(130);
+    }
+    interrupt();
 }

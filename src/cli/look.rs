@@ -1,9 +1,11 @@
 //! `swarmcheck look`
 
+use std::time::Duration;
+
 use clap::Args;
 use serde_json::{Value, json};
 
-use super::options::{ModelArgs, StartArgs};
+use super::options::{ModelArgs, StartArgs, parse_time};
 use super::{Status, console};
 use crate::error::Error;
 use crate::lang::{FrameSet, Model, Question, Source};
@@ -11,7 +13,7 @@ use crate::look::{Answer, Configuration, Decided};
 use crate::render::escape::plain;
 use crate::render::{count, departures, describe_frames, intention};
 use crate::trace::{FORMAT, write_document};
-use crate::world::{Options, Untried, broken_assumption};
+use crate::world::{Limits, Options, Untried, Watch, broken_assumption};
 
 /// Show what each robot sees and decides in one configuration, or the value of an expression
 #[derive(Args)]
@@ -20,7 +22,7 @@ use crate::world::{Options, Untried, broken_assumption};
   swarmcheck look apf-one-axis --robots \"0,0:leader 1,1 2,3\" --eval \"leader_configuration()\"
   swarmcheck look apf-one-axis --robots \"0,0 0,1 1,0\" --as 0 --eval \"next_line()\"
 
-Exit status: 0 shown, 1 the rule or the expression may have no value, 2 bad input.")]
+Exit status: 0 shown, 1 the rule or the expression may have no value, 2 bad input, 3 stopped.")]
 pub(super) struct Look {
     /// A .swarm file, or the name of a built-in model
     model: String,
@@ -37,6 +39,9 @@ pub(super) struct Look {
     /// Print the result as JSON
     #[arg(long)]
     json: bool,
+    /// The time for the whole command, such as 30s or 2h
+    #[arg(long, value_name = "TIME", value_parser = parse_time, help_heading = "Limits")]
+    max_time: Option<Duration>,
 }
 
 /// Part of the result, in both forms.
@@ -45,6 +50,25 @@ struct Shown {
     text: String,
     entries: Vec<Value>,
     lacks_value: bool,
+}
+
+impl Shown {
+    /// Adds what `work` shows, unless a stop has come due: it may then have gone wrong in any way.
+    fn add(
+        &mut self,
+        watch: &Watch,
+        work: impl FnOnce(&mut Shown) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let mut more = Shown::default();
+        let outcome = watch.check().map(|()| work(&mut more));
+        if let (Ok(outcome), None) = (outcome, watch.reached()) {
+            outcome?;
+            self.text += &more.text;
+            self.entries.extend(more.entries);
+            self.lacks_value |= more.lacks_value;
+        }
+        Ok(())
+    }
 }
 
 impl Look {
@@ -67,32 +91,43 @@ impl Look {
             )
         };
         let questions: Vec<Question> = self.eval.iter().map(read).collect::<Result<_, _>>()?;
+        console::catch_interrupts();
+        let limits = Limits { max_time: self.max_time, max_memory: u64::MAX, ..Limits::default() };
+        let watch = Watch::new(&limits);
+        let _guard = watch.enter();
         let (swarm, mut shown) = (Configuration::new(&model, &start, &options)?, Shown::default());
         if let Ok(Some(name)) = broken_assumption(&model, &swarm.pattern, &swarm.at, &swarm.lights)
+            && watch.reached().is_none()
         {
             console::warn([format!("as a start, this would break the assumption `{name}`")]);
         }
         for (text, question) in self.eval.iter().zip(&questions) {
-            shown.text.extend((questions.len() > 1).then(|| format!("{text}:\n")));
-            let values = self.show_values(&swarm, question, &mut shown)?;
-            shown.entries.push(json!({ "expression": text, "values": values }));
+            shown.add(&watch, |shown| {
+                shown.text.extend((questions.len() > 1).then(|| format!("{text}:\n")));
+                let values = self.show_values(&swarm, question, shown)?;
+                shown.entries.push(json!({ "expression": text, "values": values }));
+                Ok(())
+            })?;
         }
         if questions.is_empty() {
             let robots = count(n, &format!("{} robot", model.sight.name()));
             shown.text = format!("{}: {robots}{}\n", model.name(), departures(&model, 0, None));
-            self.robot
-                .map_or(0..n, |robot| robot..robot + 1)
-                .try_for_each(|robot| show_robot(&swarm, robot, &mut shown))?;
+            for robot in self.robot.map_or(0..n, |robot| robot..robot + 1) {
+                shown.add(&watch, |shown| show_robot(&swarm, robot, shown))?;
+            }
             let note = Untried::of(&model, []).note();
             shown.text.extend((!note.is_empty()).then(|| format!("\n{note}")));
         }
         let key = if questions.is_empty() { "robots" } else { "expressions" };
-        console::print(&if self.json {
-            write_document(&json!({ "format": FORMAT, key: shown.entries }))
-        } else {
-            shown.text
-        })?;
-        Ok(if shown.lacks_value { Status::Failed } else { Status::Passed })
+        let mut document = json!({ "format": FORMAT, key: shown.entries });
+        let mut status = if shown.lacks_value { Status::Failed } else { Status::Passed };
+        if let Some(limit) = watch.reached() {
+            let caveat = format!("Not finished: {}", limit.describe(&limits, n, &model));
+            shown.text += &format!("{caveat}.\n");
+            (document["reason"], status) = (caveat.into(), Status::Unsettled);
+        }
+        console::print(&if self.json { write_document(&document) } else { shown.text })?;
+        Ok(status)
     }
 
     fn show_values(

@@ -9,6 +9,7 @@ use super::options::{RunArgs, ThreadArgs, read_pattern};
 use super::report::ReportArgs;
 use super::{Status, console};
 use crate::error::Error;
+use crate::stop::is_interrupted;
 use crate::sweep::{Runner, ShardFile, Sweep, merge, to_redo};
 use crate::world::{Coverage, Options};
 
@@ -43,6 +44,7 @@ struct StoredOptions {
 
 impl Merge {
     pub fn run(self) -> Result<Status, Error> {
+        console::catch_interrupts();
         if self.redo
             && let Some(why) = self.rerun()?
         {
@@ -53,7 +55,7 @@ impl Merge {
         console::warn(merged.outdated.warning());
         let model = merged.plan.load_model()?;
         let summary = merged.summary(&model, self.report.coverage);
-        self.report.show(&summary, self.out.as_deref(), &|| false)
+        self.report.show(&summary, self.out.as_deref(), &is_interrupted)
     }
 
     /// Runs shards from their own plan, since the files of the model and the starts may be gone.
@@ -77,7 +79,6 @@ impl Merge {
 
         plan.family.check_stored()?;
         let sweep = Sweep { model, family: &plan.family, patterns: &patterns, options };
-        console::catch_interrupts();
         let runner = Runner::new(self.threads.threads, &options.limits, Instant::now());
         for (shard, path) in shards {
             console::note(&format!("Running shard {shard}."));

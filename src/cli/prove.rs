@@ -16,6 +16,7 @@ use crate::files::ensure_folder;
 use crate::lang::Model;
 use crate::prove::{Problem, Root, Scope};
 use crate::real::{Backing, Program, take_work};
+use crate::render::count;
 use crate::sweep::{
     Family, Outdated, Plan, Progress, ProofReport, Proving, Runner, Shard, Summary, Tally,
 };
@@ -77,7 +78,7 @@ impl Prove {
         let problem = self.problem(model, options)?;
         self.solver.map_or(Ok(()), Program::try_out)?;
         self.smtlib.as_deref().map_or(Ok(()), ensure_folder)?;
-        console::catch_interrupts();
+        self.sharing.catch_interrupts();
         let runner = Runner::new(self.sharing.threads.threads, &options.limits, began);
         let (roots, plan) = &self.plan(&problem, &runner)?;
         // Without all its roots a proof cannot begin, and must not be saved.
@@ -114,7 +115,10 @@ impl Prove {
                 report: &self.report,
                 words: self.words(),
             },
-            |shard, progress, save| proving.run(&runner, shard, progress, save),
+            |shard, progress, save| {
+                console::warn(self.unwritten_questions(progress.done()));
+                proving.run(&runner, shard, progress, save)
+            },
             |summary, out| {
                 let mut report = ProofReport::of(summary)
                     .ok_or_else(|| Error::new("these shards are of no proof"))?;
@@ -231,6 +235,16 @@ impl Prove {
             }
         }
         Ok(())
+    }
+
+    /// Questions are not stored, so a proof that resumes after `done` parts cannot write theirs.
+    fn unwritten_questions(&self, done: u64) -> Option<String> {
+        let folder = self.smtlib.as_ref().filter(|_| done > 0)?.display();
+        Some(format!(
+            "--smtlib: the questions of the {} done earlier are not written, so {folder} lacks them \
+             unless that run wrote them there; for all questions, choose another --out or leave it out",
+            count(done as usize, "part")
+        ))
     }
 
     fn words(&self) -> Vec<String> {

@@ -10,6 +10,7 @@ use crate::error::Error;
 use crate::files::read_text;
 use crate::lang::Model;
 use crate::render::count;
+use crate::stop::is_interrupted;
 use crate::theorems::{Certificate, Run, verify};
 use crate::trace::{FORMAT, Machine, Trace, replay, write_document};
 use crate::world::broken_assumption;
@@ -22,7 +23,7 @@ const MAX_TRACE_BYTES: u64 = 32 << 20;
   swarmcheck replay bug/no_collision.json
   swarmcheck replay bug/no_collision.json --model fixed.swarm
 
-Exit status: 0 confirmed, 1 rejected, 2 bad input.")]
+Exit status: 0 confirmed, 1 rejected, 2 bad input, 3 interrupted.")]
 pub(super) struct Replay {
     /// A trace, or a certificate from `impossible`, in JSON
     trace: PathBuf,
@@ -56,6 +57,7 @@ pub(super) fn model_of(
 impl Replay {
     pub fn run(self) -> Result<Status, Error> {
         let text = read_evidence(&self.trace)?;
+        console::catch_interrupts();
         let in_file = |error| Error::new(format!("{}: {error}", self.trace.display()));
         if let Some(certificate) = Certificate::from_json(&text).map_err(in_file)? {
             return self.certificate(&certificate);
@@ -65,6 +67,8 @@ impl Replay {
         let outcome = replay(&model, &trace);
         if outcome.is_ok() {
             console::warn(caveats(&model, &trace));
+        } else if is_interrupted() {
+            return self.unfinished();
         }
         let record = &trace.0;
         console::print(&match &outcome {
@@ -87,9 +91,22 @@ impl Replay {
         Ok(if outcome.is_ok() { Status::Passed } else { Status::Failed })
     }
 
+    /// A replay that was interrupted has neither confirmed nor rejected anything.
+    fn unfinished(&self) -> Result<Status, Error> {
+        let document = serde_json::json!({
+            "format": FORMAT, "confirmed": false, "event": null, "reason": "interrupted",
+        });
+        let text = "Not finished: interrupted.\n".to_owned();
+        console::print(&if self.json { write_document(&document) } else { text })?;
+        Ok(Status::Unsettled)
+    }
+
     fn certificate(&self, certificate: &Certificate) -> Result<Status, Error> {
         let model = model_of(certificate, self.model.as_deref())?;
         let outcome = verify(certificate, model.as_ref());
+        if outcome.is_err() && is_interrupted() {
+            return self.unfinished();
+        }
         let trace = certificate.run().and_then(|run| run.traces.first());
         if let (Ok(_), Some(model), Some(trace)) = (&outcome, &model, trace) {
             console::warn(caveats(model, &Trace(Box::new(trace.clone()))));

@@ -62,6 +62,13 @@ impl SharingArgs {
         self.out.is_some()
     }
 
+    /// A process that only submits jobs has nothing to report or save, so a signal just ends it.
+    pub fn catch_interrupts(&self) {
+        if self.slurm.is_none() {
+            console::catch_interrupts();
+        }
+    }
+
     /// Submits the work, or else does this shard of it by `run` and reports by `show`.
     pub fn carry_out(
         &self,
@@ -85,7 +92,6 @@ impl SharingArgs {
         }
         let outdated = file.as_ref().map(ShardFile::outdated).unwrap_or_default();
         console::warn(outdated.warning());
-        console::catch_interrupts();
         let ending = run(shard, progress, &mut |progress| {
             file.as_mut().map_or(Ok(()), |file| file.save(progress))
         })?;

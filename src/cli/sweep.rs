@@ -48,6 +48,7 @@ impl Sweep {
             .chain(self.family.words())
             .collect();
         let sweep = sweep::Sweep { model, family: &plan.family, patterns: &patterns, options };
+        self.sharing.catch_interrupts();
         let runner = Runner::new(self.sharing.threads.threads, &options.limits, began);
         self.sharing.carry_out(
             &Work { model, plan, options, run: &self.run, report, words },

@@ -1,5 +1,6 @@
 //! `swarmcheck test`
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
@@ -58,12 +59,14 @@ impl Test {
                 models.push(load_model(&name)?);
             }
         }
-        let mut cases = Vec::new();
+        let (mut cases, mut warnings) = (Vec::new(), BTreeSet::new());
         for (model, line) in
             models.iter().flat_map(|model| model.expectations.iter().map(move |line| (model, line)))
         {
-            cases.extend(Case::all_of(model, line).map_err(|error| at_line(model, line, &error))?);
+            let more = Case::all_of(model, line, &mut warnings);
+            cases.extend(more.map_err(|error| at_line(model, line, &error))?);
         }
+        console::warn(warnings);
         if cases.is_empty() {
             return Err(Error::new(
                 "there is no `expect` line to run; add one such as: expect holds: robots \"0,0 0,1 1,0\"",
@@ -149,11 +152,16 @@ fn at_line(model: &Model, line: &Expectation, error: &Error) -> Error {
 
 impl<'a> Case<'a> {
     /// One case per scheduler of the line.
-    fn all_of(model: &'a Model, line: &'a Expectation) -> Result<Vec<Case<'a>>, Error> {
+    fn all_of(
+        model: &'a Model,
+        line: &'a Expectation,
+        warnings: &mut BTreeSet<String>,
+    ) -> Result<Vec<Case<'a>>, Error> {
         if !OUTCOMES.contains(&&line.verdict.text[..]) {
             return Err(Error::unknown("outcome", &line.verdict.text, OUTCOMES));
         }
         let parsed = Line::of(model, &line.words)?;
+        warnings.extend(parsed.warning);
         let start = parsed.start.read()?;
         let case = |options| Case {
             model,

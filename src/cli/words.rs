@@ -6,8 +6,8 @@ use std::path::Path;
 use clap::parser::ValueSource;
 use clap::{ArgMatches, CommandFactory, Parser};
 
-use super::Cli;
 use super::options::{RunArgs, StartArgs, read_model};
+use super::{Cli, console};
 use crate::error::Error;
 use crate::lang::Model;
 
@@ -19,6 +19,9 @@ pub(super) struct Line {
     pub start: StartArgs,
     #[command(flatten)]
     pub run: RunArgs,
+    /// See [`skipped_claims`].
+    #[arg(skip)]
+    pub warning: Option<String>,
 }
 
 /// Each option's name, and the argument that gives it with its value.
@@ -66,7 +69,7 @@ fn defaults(
     model: &Model,
     command: &clap::Command,
     given: &ArgMatches,
-) -> Result<Vec<String>, Error> {
+) -> Result<Arguments, Error> {
     let option =
         |name: &str| command.get_arguments().find(|option| option.get_long() == Some(name));
     let is_given = |name: &str| {
@@ -84,7 +87,8 @@ fn defaults(
         .try_get_matches_from(all.iter().map(|own| &own.1))
         .map_err(first_sentence)
         .map_err(placed)?;
-    let is_rigid = given.get_raw("movement").into_iter().flatten().any(|value| value == "rigid");
+    let movement = given.try_get_raw("movement").ok().flatten();
+    let is_rigid = movement.into_iter().flatten().any(|value| value == "rigid");
     let is_overruled = |name: &str| match name {
         "delta" => is_rigid,
         "robots" => is_given("n"),
@@ -96,7 +100,26 @@ fn defaults(
             && !is_given(name)
             && !is_overruled(name)
     };
-    Ok(all.into_iter().filter(|own| applies(&own.0)).map(|own| own.1).collect())
+    Ok(all.into_iter().filter(|own| applies(&own.0)).collect())
+}
+
+/// The warning for `defaults` that select some claims. The line may be inherited from another
+/// file, and a claim that it leaves out would otherwise seem to pass.
+fn skipped_claims(model: &Model, defaults: &Arguments) -> Option<String> {
+    let lists = defaults.iter().filter_map(|own| own.1.strip_prefix("--property="));
+    let selected: Vec<&str> = lists.flat_map(|list| list.split(',')).collect();
+    let names = model.claims.iter().map(|claim| &claim.name[..]);
+    let skipped: Vec<&str> = names.filter(|name| !selected.contains(name)).collect();
+    if selected.is_empty() || skipped.is_empty() {
+        return None;
+    }
+    Some(format!(
+        "{}: `defaults` selects only {}, so {} is not checked for {}; --property or --no-defaults selects others",
+        model.place(model.defaults.first()?.span),
+        selected.join(", "),
+        model.name(),
+        skipped.join(", "),
+    ))
 }
 
 impl Line {
@@ -108,7 +131,9 @@ impl Line {
             .try_get_matches_from(&own)
             .map_err(first_sentence)?;
         let more = defaults(model, &Line::command(), &given)?;
-        Line::try_parse_from(more.into_iter().chain(own)).map_err(first_sentence)
+        let warning = skipped_claims(model, &more);
+        let line = Line::try_parse_from(more.into_iter().map(|own| own.1).chain(own));
+        Ok(Line { warning, ..line.map_err(first_sentence)? })
     }
 }
 
@@ -128,6 +153,8 @@ pub(super) fn fill_in(words: &mut Vec<OsString>) -> Result<Model, Error> {
         .last()
         .and_then(|own| given.get_one::<String>(own.get_id().as_str()));
     let model = read_model(model.ok_or_else(none)?)?;
-    words.splice(2..2, defaults(&model, command, given)?.into_iter().map(OsString::from));
+    let more = defaults(&model, command, given)?;
+    console::warn(skipped_claims(&model, &more));
+    words.splice(2..2, more.into_iter().map(|own| own.1.into()));
     Ok(model)
 }

@@ -1,8 +1,9 @@
 //! Warns about what is legal in a file but surely not meant.
 
 use super::ast::{Clause, Declaration, Expr, Kind, Name, Statement};
+use super::load::Definitions;
 use super::source::Mistake;
-use super::{Source, Span};
+use super::{Model, Readable, Source, Span};
 
 pub(super) const LEADING_MINUS: &str =
     "a `-` at the start of a line begins a new statement; to subtract, end the line before with it";
@@ -42,6 +43,40 @@ pub(super) fn with_hints(mistake: Mistake, sources: &[Source]) -> Mistake {
         true => mistake.help(LEADING_MINUS),
         false => mistake,
     }
+}
+
+/// Under `lights external` the robots on the looker's own point are never merged with it, since
+/// that would give its light away. So the rule can count them, whatever `multiplicity` says.
+pub(super) fn own_stack_shows(model: &Model, definitions: &Definitions) -> Option<(Span, String)> {
+    let setting =
+        definitions.settings.iter().find(|setting| setting.name.text == "multiplicity")?;
+    let may_tell = model.sight.lights == Readable::Others
+        && model.sight.merges_stacks()
+        && definitions.functions.iter().any(|function| reads_own_point(model, &function.body));
+    let warning = format!(
+        "under `lights external` a robot sees the others on its own point, which tells it more \
+         about its stack than `multiplicity {}` should; to go without, read `seen` only as in \
+         `r for r in seen if r.pos != (0, 0)`, or leave out `external`",
+        setting.words.first()?.text
+    );
+    may_tell.then_some((setting.name.span, warning))
+}
+
+/// Whether `expr` reads `seen` or `everyone` without at once leaving out the looker's own point.
+fn reads_own_point(model: &Model, expr: &Expr) -> bool {
+    let is_view = |expr: &Expr| matches!(&*expr.kind, Kind::Name(name) if name == "seen" || name == "everyone");
+    let mut children = expr.children();
+    if let Kind::Comprehension(list) = &*expr.kind {
+        for pair in list.clauses.windows(2) {
+            let [Clause::For(robot, source), Clause::If(test)] = pair else { continue };
+            let first = if let Kind::And(all) = &*test.kind { all.first() } else { Some(test) };
+            let filter = format!("{}.pos!=(0,0)", robot.text);
+            if first.is_some_and(|test| model.quote(test.span).replace(' ', "") == filter) {
+                children.retain(|child| !(std::ptr::eq(*child, source) && is_view(source)));
+            }
+        }
+    }
+    is_view(expr) || children.into_iter().any(|child| reads_own_point(model, child))
 }
 
 struct Variable<'a> {

@@ -88,14 +88,23 @@ fn value_from<'a>(word: &str, words: &mut impl Iterator<Item = &'a str>) -> Opti
 
 impl Program {
     pub fn name(self) -> &'static str {
-        self.command()[0]
+        match self {
+            Program::Z3 => "z3",
+            Program::Cvc5 => "cvc5",
+        }
     }
 
-    fn command(self) -> [&'static str; 3] {
+    /// The program gets a time limit of its own, so that it ends even if swarmcheck is killed
+    /// first. That limit is a second longer than ours, since cvc5 meets it by aborting.
+    fn command(self) -> Command {
+        let (mut command, seconds) = (Command::new(self.name()), TIME_PER_QUESTION.as_secs() + 1);
         match self {
-            Program::Z3 => ["z3", "-smt2", "-in"],
-            Program::Cvc5 => ["cvc5", "--lang=smt2", "--produce-models"],
-        }
+            Program::Z3 => command.args(["-smt2", "-in", &format!("-T:{seconds}")]),
+            Program::Cvc5 => command
+                .args(["--lang=smt2", "--produce-models"])
+                .arg(format!("--tlimit={}", 1000 * seconds)),
+        };
+        command
     }
 
     /// Refuses a program that cannot be run, or that gets two plain questions wrong.
@@ -136,9 +145,9 @@ impl Program {
         use std::io::Seek;
         let (mut input, mut output) = (tempfile::tempfile().ok()?, tempfile::tempfile().ok()?);
         input.write_all(script.as_bytes()).and_then(|()| input.rewind()).ok()?;
-        let ([program, arguments @ ..], began) = (self.command(), Instant::now());
-        let mut child = Command::new(program)
-            .args(arguments)
+        let began = Instant::now();
+        let mut child = self
+            .command()
             .stdin(input)
             .stdout(output.try_clone().ok()?)
             .stderr(Stdio::null())

@@ -65,10 +65,14 @@ impl<'a> ProofReport<'a> {
         } else if *shard != Shard::WHOLE {
             return unknown("this is one shard; `merge` gives the verdicts");
         }
-        let each = tally.proofs.values().map(|findings| {
-            if findings.is_witnessed(name) { witnessed() } else { findings.conclusion(goal) }
-        });
-        let worst = each.rev().max_by_key(|property| (property.verdict, !property.vacuous));
+        let each = tally.proofs.values().map(|findings| findings.conclusion(goal));
+        // One execution, of any number of robots, meets a `sometimes`. So it is violated only if
+        // it is for every number.
+        let worst = match goal.claim().map(|claim| claim.kind) {
+            _ if self.total.is_witnessed(name) => Some(witnessed()),
+            Some(ClaimKind::Sometimes) => each.min_by_key(|property| property.verdict),
+            _ => each.rev().max_by_key(|property| (property.verdict, !property.vacuous)),
+        };
         let may_be_assumed_away =
             !model.assumptions.is_empty() && !plan.options.contains_key("--ignore-assumptions");
         let hint = if may_be_assumed_away {

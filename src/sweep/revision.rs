@@ -10,7 +10,7 @@ use super::shard::ranges;
 /// Raise this with every fix that can change a check's verdict, or the figures stored with it, for
 /// the same model, start and options. A change of speed or wording needs none. Shards that record
 /// no revision are of revision 0.
-pub(super) const ENGINE: u64 = 2;
+pub(super) const ENGINE: u64 = 3;
 
 /// The shards of one sweep that hold results of an older engine, each with its file and revision.
 #[derive(Default)]

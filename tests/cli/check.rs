@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::run::{Desk, repository, run};
+use crate::run::{Desk, Running, repository, run};
 
 const SMALL: &str = "--robots '0,0 0,1 1,0' --pattern '0,0 0,1 2,0'";
 
@@ -276,6 +276,6 @@ fn a_closed_pipe_is_no_error() {
     let (reader, writer) = std::io::pipe().unwrap();
     drop(reader);
     let desk = Desk::new();
-    let output = desk.command("models apf-one-axis").stdout(writer).output().unwrap();
-    assert_eq!((output.status.code(), &output.stderr[..]), (Some(0), &b""[..]));
+    let output = Running::with_stdout(&mut desk.command("models apf-one-axis"), writer.into());
+    assert_eq!(output.finish().exits(0).stderr, "");
 }

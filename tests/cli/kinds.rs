@@ -334,3 +334,47 @@ fn too_many_ways_to_choose_are_a_limit_and_no_undefined_rule() {
     let desk = desk("rule { move (choose(1..30) + choose(1..30), choose(1..30)) }");
     desk.run("look m.swarm --robots 0,0").refuses("10,000 ways");
 }
+
+#[test]
+fn claims_that_the_defaults_skip_are_named() {
+    let desk = desk(
+        "extends \"base\"\nalways broken: false\nexpect holds: robots \"0,0\"\nexpect holds: robots \"1,0\"",
+    );
+    desk.write(
+        "base.swarm",
+        "defaults: property fine\nrule { stay }\nalways fine: true\nalways own: true",
+    );
+    for command in [
+        "check m.swarm --robots 0,0",
+        "simulate m.swarm --robots 0,0",
+        "sweep m.swarm --n 1 --grid 1x1",
+        "diff base.swarm m.swarm --n 1 --grid 1x1",
+        "prove m.swarm --n 1",
+        "test m.swarm",
+    ] {
+        let output = desk.run(command).exits(0).warns("base.swarm:1: `defaults` selects only fine");
+        assert_eq!(output.stderr.matches("m.swarm is not checked for own, broken").count(), 1);
+    }
+    desk.run("check base.swarm --robots 0,0").warns("base.swarm is not checked for own;");
+    for command in ["check m.swarm --property fine", "check m.swarm --no-defaults", "look m.swarm"]
+    {
+        assert_eq!(desk.run(&format!("{command} --robots 0,0")).stderr, "");
+    }
+}
+
+#[test]
+fn external_lights_that_give_a_stack_away_are_warned_of() {
+    let check = |settings: &str, others: &str| {
+        let rule =
+            format!("rule {{ if any(r.pos == (0, 0) for r in {others}) {{ move (unit, 0) }} }}");
+        desk(&format!("{settings}\nagreement two-axis\n{rule}\nalways claim: stable"))
+            .run("check m.swarm --robots '0,0 0,0 5,5'")
+    };
+    for kind in ["none", "weak"] {
+        let settings = format!("lights external off\nmultiplicity {kind}");
+        check(&settings, "seen").exits(1).warns("m.swarm:2: under `lights external`");
+        assert_eq!(check(&settings, "[s for s in seen if s.pos != (0, 0)]").exits(0).stderr, "");
+    }
+    assert_eq!(check("lights off\nmultiplicity none", "seen").exits(0).stderr, "");
+    assert_eq!(check("lights external off\nmultiplicity strong", "seen").exits(1).stderr, "");
+}

@@ -70,3 +70,17 @@ fn a_models_own_name_wins_over_a_builtin() {
         "dist(1):\n2\nrange:\nrange\n"
     );
 }
+
+#[test]
+fn the_clock_stops_a_look_and_no_half_made_value_is_shown() {
+    let slow = "all(1e2000 / (1e1999 + i) + 1 / (1e1999 - j) > 0 for i in 0..300 for j in 0..300)";
+    let desk = Desk::new();
+    desk.write("m.swarm", format!("rule {{ if {slow} {{ move (1, 0) }} }}"));
+    for (arguments, key) in [(format!("--eval '{slow}'"), "expressions"), (String::new(), "robots")]
+    {
+        let look = format!("look m.swarm --robots 0,0 --max-time 50ms {arguments}");
+        desk.run(&look).exits(3).prints("Not finished: stopped by --max-time");
+        assert_eq!(desk.run(&format!("{look} --json")).exits(3).json()[key], serde_json::json!([]));
+    }
+    desk.run("look m.swarm --robots 0,0 --max-time 1h --eval 1+1").exits(0).prints("2");
+}

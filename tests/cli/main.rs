@@ -15,4 +15,6 @@ mod replay;
 mod run;
 #[cfg(unix)]
 mod slurm;
+#[cfg(target_os = "linux")]
+mod stopping;
 mod sweep;

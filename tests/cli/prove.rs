@@ -171,3 +171,30 @@ fn threads_and_shards_change_nothing() {
         );
     }
 }
+
+#[test]
+fn a_sometimes_needs_one_execution_of_any_number_of_robots() {
+    let desk = Desk::new();
+    desk.write(
+        "m.swarm",
+        "rule { stay }\nsometimes two: n == 2\nsometimes three: n == 3\nsometimes four: n == 4",
+    );
+    let expected = [("two", "holds"), ("three", "holds"), ("four", "violated")];
+    assert_eq!(verdicts(&desk.run("prove m.swarm --n 2..3 --json").exits(1).json())[..3], expected);
+    for shard in 0..2 {
+        desk.run(&format!("prove m.swarm --n 2..3 --shard {shard}/2 --out o")).exits(0);
+    }
+    assert_eq!(verdicts(&desk.run("merge o --json").exits(1).json())[..3], expected);
+    // It is met with three robots, but only from an irrational start.
+    let root = "rule { stay }\nsometimes s: n == 3 and any(r.x * r.x == 2 for r in robots)";
+    prove(root, "--n 2..3").exits(3);
+}
+
+#[test]
+fn a_resumed_proof_says_which_questions_it_does_not_write() {
+    let (desk, proof) = (Desk::new(), "prove apf-two-axis --n 3 --pattern row --out o --smtlib");
+    assert_eq!(desk.run(&format!("{proof} all")).exits(0).stderr, "");
+    desk.run(&format!("{proof} some"))
+        .exits(0)
+        .warns("done earlier are not written, so some lacks");
+}

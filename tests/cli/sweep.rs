@@ -350,7 +350,7 @@ fn a_shard_stays_outdated_when_a_newer_engine_finishes_it() {
 #[cfg(unix)]
 #[test]
 fn a_sweep_resumes_after_any_ending() {
-    use std::process::{Command, Stdio};
+    use crate::run::{Running, heeded, wait_for};
 
     let desk = desk();
     // It has no end in sight, so each signal finds it at work.
@@ -359,21 +359,14 @@ fn a_sweep_resumes_after_any_ending() {
         let text = std::fs::read_to_string(desk.path("o/shard-0-of-1.json")).ok()?;
         serde_json::from_str::<Value>(&text).unwrap()["progress"]["next"].as_u64()
     };
-    for signal in ["-KILL", "-INT"] {
+    for signal in heeded(["KILL", "INT", "TERM"]) {
         let before = next().unwrap_or(0);
-        let child =
-            desk.command(endless).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
-        while next().unwrap_or(0) <= before {
-            std::thread::sleep(std::time::Duration::from_millis(10));
-        }
-        let second = desk.run(&format!("{endless} --max-time 0"));
-        Command::new("sh").args(["-c", &format!("kill {signal} {}", child.id())]).status().unwrap();
-        let output = child.wait_with_output().unwrap();
-        second.refuses("another process is working on shard 0/1");
-        assert_eq!(
-            String::from_utf8_lossy(&output.stdout).contains("interrupted"),
-            signal == "-INT"
-        );
+        let sweep = Running::start(&mut desk.command(endless));
+        wait_for("a save", || next().filter(|next| *next > before));
+        desk.run(&format!("{endless} --max-time 0"))
+            .refuses("another process is working on shard 0/1");
+        sweep.signal(signal);
+        assert_eq!(sweep.finish().stdout.contains("interrupted"), signal != "KILL");
     }
     // Cut down to what was begun, the stored sweep must end as one that was never stopped.
     let count = (next().unwrap() + 3).to_string();
@@ -400,6 +393,7 @@ fn an_ignored_signal_stays_ignored_and_the_others_still_stop_the_sweep() {
                 before=$(grep -s '"next": [1-9]' o/*.json)
                 while [ "$(grep -s '"next": [1-9]' o/*.json)" = "$before" ]; do
                     [ -s report ] && exit 9
+                    kill -0 $! || exit 9
                     sleep 0.05
                 done
             }}
@@ -409,8 +403,7 @@ fn an_ignored_signal_stays_ignored_and_the_others_still_stop_the_sweep() {
             kill -s {heeded} $!; wait $!; status=$?
             cat report; exit $status"#
         );
-        // The tests may themselves run under nohup.
-        if desk().shell(&format!("kill -s {heeded} $$")).code != 0 {
+        if !crate::run::heeded([heeded]).is_empty() {
             desk().shell(&script).exits(1).prints("Not finished: interrupted");
         }
     }

@@ -10,7 +10,7 @@ use crate::lang::builtins::Form;
 use crate::lang::check::{Checker, Place};
 use crate::lang::compile::Program;
 use crate::lang::ir::{Op, Primitive, Type};
-use crate::lang::lint::with_hints;
+use crate::lang::lint::{own_stack_shows, with_hints};
 use crate::lang::load::{Definitions, Loader, Lookup};
 use crate::lang::source::{Checked, Mistake};
 use crate::lang::{Agreement, Branches, Sight, Source, Span, Symmetry, infer};
@@ -56,6 +56,7 @@ impl Model {
         (model.declare(&definitions.settings))
             .and_then(|()| model.check(definitions, &mut loader.warnings))
             .map_err(|mistake| with_hints(mistake, &model.sources))?;
+        loader.warnings.extend(own_stack_shows(&model, definitions));
         Ok(model)
     }
 
