@@ -11,6 +11,8 @@
 //! # Ok::<(), swarmcheck::Error>(())
 //! ```
 //!
+//! [`prove()`] settles the claims for every start of a [`Scope`] at once.
+//!
 //! To write the algorithm in Rust instead of the `.swarm` language, implement [`Rule`].
 
 mod check;
@@ -22,6 +24,7 @@ mod files;
 mod hash;
 #[doc(hidden)]
 pub mod internals;
+mod jobs;
 mod lang;
 mod look;
 mod lsp;
@@ -45,5 +48,6 @@ pub use error::Error;
 pub use exact::{Number, Point, Rat};
 pub use explore::{Property, Report, Verdict};
 pub use lang::{Decision, Light, Model, Rule, Seen, View};
+pub use prove::{ProofReport, Scope, prove};
 pub use trace::{Rejection, Trace, replay};
 pub use world::{Limits, Options, Pattern, Scheduler, Start, StartingLights};

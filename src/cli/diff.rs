@@ -8,8 +8,9 @@ use super::family::FamilyArgs;
 use super::options::{RunArgs, ThreadArgs, load_model};
 use super::{Status, console};
 use crate::error::Error;
+use crate::jobs::{Plan, Runner};
 use crate::lang::Model;
-use crate::sweep::{self, Comparison, Plan, Runner};
+use crate::sweep::{self, Comparison};
 use crate::trace::write_document;
 
 /// Show what an edit changed, over a family of starts

@@ -61,7 +61,6 @@ impl FamilyArgs {
     pub fn read(&self, models: &[(&Model, &Options)]) -> Result<(Family, Vec<Pattern>), Error> {
         let patterns = self.patterns()?;
         let mut family = Family {
-            proof: None,
             n: self.sizes()?,
             grid: self.grid,
             mirrored: models.iter().all(|(model, _)| Twins::are_paired(model)),
@@ -74,7 +73,7 @@ impl FamilyArgs {
             stacks: self.stacks,
             is_whole: models.iter().any(|(model, _)| model.sight.on_grid),
         };
-        family.size()?;
+        family.count()?;
         let try_out = |start: &Start| {
             for (model, options) in models {
                 start.lightings(model, options.lights)?;

@@ -1,25 +1,30 @@
 //! `swarmcheck merge`
 
 use std::path::PathBuf;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
-use clap::{Args, Parser};
+use clap::Parser;
 
-use super::options::{RunArgs, ThreadArgs, read_pattern};
-use super::report::ReportArgs;
+use super::options::{RunArgs, ThreadArgs, parse_time, read_pattern};
+use super::report::{ReportArgs, announce_retry};
 use super::{Status, console};
 use crate::error::Error;
+use crate::explore::Verdict;
+use crate::jobs::{Ending, Files, Merged, Plan, Runner, Shards, Share, Tasks};
+use crate::lang::Model;
+use crate::prove::{Aids, Outline, Proof};
+use crate::real::Program;
 use crate::stop::is_interrupted;
-use crate::sweep::{Runner, ShardFile, Sweep, merge, to_redo};
-use crate::world::{Coverage, Options};
+use crate::sweep::{Family, Summary, Sweep};
+use crate::world::{Coverage, Options, Pattern};
 
 /// Join the shards of one sweep or proof
-#[derive(Args)]
+#[derive(Parser)]
 #[command(after_help = "Examples:
   swarmcheck merge results
   swarmcheck merge from-laptop from-server --coverage --out bugs")]
 pub(super) struct Merge {
-    /// The folders that `sweep --out` wrote
+    /// The folders that `sweep --out` or `prove --out` wrote
     #[arg(value_name = "DIR", required = true)]
     folders: Vec<PathBuf>,
     /// Write the smallest counterexample of each cause to this folder
@@ -32,9 +37,17 @@ pub(super) struct Merge {
     redo: bool,
     #[command(flatten)]
     threads: ThreadArgs,
+    /// The time for --redo, and for a proof's second try without its cuts
+    #[arg(long, value_name = "TIME", value_parser = parse_time, help_heading = "Limits")]
+    max_time: Option<Duration>,
+    /// The memory for the same, such as 500M or 4G [default: 4GiB]
+    #[arg(long, value_name = "SIZE", help_heading = "Limits")]
+    max_memory: Option<bytesize::ByteSize>,
+    /// Whether to leave out the report and the counterexamples.
+    #[arg(skip)]
+    is_silent: bool,
 }
 
-/// The options of a stored sweep.
 #[derive(Parser)]
 #[command(no_binary_name = true, disable_help_flag = true)]
 struct StoredOptions {
@@ -42,52 +55,136 @@ struct StoredOptions {
     run: RunArgs,
 }
 
+/// The options and the patterns of stored shards. The files that they once came from may be gone.
+fn stored_arguments<T: Tasks>(plan: &Plan<T>) -> Result<(RunArgs, Vec<Pattern>), Error> {
+    let stored = StoredOptions::try_parse_from(plan.option_words()).map_err(|error| {
+        Error::new(format!("the shards hold options that cannot be used: {}", error.kind()))
+    })?;
+    let patterns = plan.patterns.iter().map(|text| read_pattern(text));
+    Ok((stored.run, patterns.collect::<Result<_, _>>()?))
+}
+
+/// Runs what is outdated or unfinished of each shard. Returns why it stopped early, if it did.
+fn rerun<T: Tasks>(
+    plan: &Plan<T>,
+    files: Files,
+    run: impl Fn(Share<T::Tally>) -> Result<Ending<T::Tally>, Error>,
+) -> Result<Option<String>, Error> {
+    for (shard, path) in files {
+        let share = plan.open_file(path, shard, true)?;
+        if share.progress.done() < shard.share(plan.tasks.size()?) {
+            console::note(&format!("Running shard {shard}."));
+            let ending = run(share)?;
+            if let Some(stopped) = ending.unsaved.map_or(Ok(ending.stopped), Err)? {
+                return Ok(Some(stopped.why));
+            }
+        }
+    }
+    Ok(None)
+}
+
+fn unfinished(why: &str) -> Verdict {
+    console::note(&format!("Not finished: {why}. The same command resumes."));
+    Verdict::Unknown
+}
+
 impl Merge {
     pub fn run(self) -> Result<Status, Error> {
         console::catch_interrupts();
-        if self.redo
-            && let Some(why) = self.rerun()?
-        {
-            console::note(&format!("Not finished: {why}. The same command resumes."));
-            return Ok(Status::Unsettled);
-        }
-        let merged = merge(&self.folders)?;
-        console::warn(merged.outdated.warning());
-        let model = merged.plan.load_model()?;
-        let summary = merged.summary(&model, self.report.coverage);
-        self.report.show(&summary, self.out.as_deref(), &is_interrupted)
+        Ok(Status::of(self.join()?, self.report.strict))
     }
 
-    /// Runs shards from their own plan, since the files of the model and the starts may be gone.
-    /// Returns why it stopped early, if it did.
-    fn rerun(&self) -> Result<Option<String>, Error> {
-        let (plan, shards) = to_redo(&self.folders)?;
-        if plan.family.proof.is_some() && !shards.is_empty() {
-            return Err(Error::new(
-                "these shards are of a proof; finish or redo them with the `prove` that began them",
-            ));
-        } else if shards.is_empty() {
-            return Ok(None);
-        }
-        let stored = StoredOptions::try_parse_from(plan.option_words()).map_err(|error| {
-            Error::new(format!("the shards hold options that cannot be used: {}", error.kind()))
-        })?;
-        let model = &plan.load_model()?;
-        let options = &Options { coverage: Coverage::Full, ..stored.run.single(model)? };
-        let patterns: Vec<_> =
-            plan.patterns.iter().map(|text| read_pattern(text)).collect::<Result<_, _>>()?;
+    /// The verdict of the command `merge ...` that `words` spell, without its report.
+    pub fn verdict(words: &[String]) -> Result<Verdict, Error> {
+        let merge = Merge::try_parse_from(words).map_err(|error| Error::new(error.to_string()))?;
+        Merge { is_silent: true, ..merge }.join()
+    }
 
-        plan.family.check_stored()?;
-        let sweep = Sweep { model, family: &plan.family, patterns: &patterns, options };
-        let runner = Runner::new(self.threads.threads, &options.limits, Instant::now());
-        for (shard, path) in shards {
-            console::note(&format!("Running shard {shard}."));
-            let (mut file, progress) = ShardFile::open_file(path, &plan, shard, true)?;
-            let ending = sweep.run(&runner, shard, progress, |progress| file.save(progress))?;
-            if let Some(why) = ending.unsaved.map_or(Ok(ending.stopped), Err)? {
-                return Ok(Some(why));
+    fn join(&self) -> Result<Verdict, Error> {
+        let limits = self.limited(Options::default()).limits;
+        let runner = Runner::new(self.threads.threads, &limits, Instant::now());
+        let shards = Shards::find(&self.folders)?;
+        match shards.are_of::<Outline>() {
+            true => self.join_proof(&shards, &runner),
+            false => self.join_sweep(&shards, &runner),
+        }
+    }
+
+    fn to_redo<T: Tasks>(&self, shards: &Shards) -> Result<Option<(Plan<T>, Files)>, Error> {
+        if self.redo { shards.to_redo() } else { Ok(None) }
+    }
+
+    fn join_sweep(&self, shards: &Shards, runner: &Runner) -> Result<Verdict, Error> {
+        if let Some((plan, files)) = self.to_redo::<Family>(shards)? {
+            let (model, (run, patterns)) = (&plan.load_model()?, &stored_arguments(&plan)?);
+            let options = &Options { coverage: Coverage::Full, ..self.limited(run.single(model)?) };
+            let sweep = Sweep { model, family: &plan.tasks, patterns, options };
+            if let Some(why) = rerun(&plan, files, |share| sweep.run(runner, share))? {
+                return Ok(unfinished(&why));
             }
         }
-        Ok(None)
+        let Merged { plan, ending } = &shards.merge()?;
+        let model = &plan.load_model()?;
+        let summary = Summary { plan, model, ending, coverage: self.report.coverage };
+        if !self.is_silent {
+            console::warn(ending.outdated.warning());
+            self.report.show_sweep(&summary, self.out.as_deref(), &is_interrupted)?;
+        }
+        Ok(summary.verdict())
+    }
+
+    fn join_proof(&self, shards: &Shards, runner: &Runner) -> Result<Verdict, Error> {
+        if let Some((plan, files)) = self.to_redo::<Outline>(shards)? {
+            plan.tasks.solver()?.map_or(Ok(()), Program::try_out)?;
+            let stopped =
+                self.with_proof(&plan, runner, |_, _, proof| match proof.divide()? {
+                    // The plan is made afresh, since this engine may divide the proof differently.
+                    Ok(parts) => rerun(&proof.plan(&plan.model, &parts), files, |share| {
+                        proof.search(&parts, share)
+                    }),
+                    Err(_) => {
+                        Ok(Some("stopped before the parts of the proof were known".to_owned()))
+                    }
+                })?;
+            if let Some(why) = stopped {
+                return Ok(unfinished(&why));
+            }
+        }
+        let Merged { plan, ending } = &shards.merge::<Outline>()?;
+        self.with_proof(plan, runner, |model, options, proof| {
+            let report = proof.report(&plan.tasks, ending)?;
+            if !self.is_silent {
+                console::warn(ending.outdated.warning());
+                self.report.show_proof(model, options, &report, self.out.as_deref())?;
+            }
+            // Without its solver, the second try may have settled less than one run would.
+            if report.verdict() == Verdict::Unknown && !runner.is_stopped() {
+                console::warn(plan.tasks.solver()?.and_then(|solver| solver.try_out().err()));
+            }
+            Ok(report.verdict())
+        })
+    }
+
+    /// Sets up the proof that `plan` describes, for `body`.
+    fn with_proof<R>(
+        &self,
+        plan: &Plan<Outline>,
+        runner: &Runner,
+        body: impl FnOnce(&Model, &Options, &Proof<'_>) -> Result<R, Error>,
+    ) -> Result<R, Error> {
+        let model = plan.tasks.with_cuts(plan.load_model()?)?;
+        let (run, mut patterns) = stored_arguments(plan)?;
+        let (options, mut scope) = (self.limited(run.for_proof(&model)?), plan.tasks.scope()?);
+        scope.pattern = patterns.pop();
+        let solver = plan.tasks.solver()?;
+        let aids = Aids { solver, keep_question: None, on_retry: Some(announce_retry) };
+        body(&model, &options, &Proof::new(&model, &scope, &options, aids, runner)?)
+    }
+
+    /// Time and memory are not stored, since they only decide when a run pauses.
+    fn limited(&self, mut options: Options) -> Options {
+        options.limits.max_time = self.max_time;
+        self.max_memory.inspect(|size| options.limits.max_memory = size.as_u64());
+        options
     }
 }

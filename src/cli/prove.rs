@@ -1,26 +1,22 @@
 //! `swarmcheck prove`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use clap::{ArgGroup, Args};
 
 use super::family::{Sizes, parse_sizes};
 use super::options::{RunArgs, StartArgs, read_pattern, warn_about};
-use super::report::ReportArgs;
+use super::report::{ReportArgs, announce_retry};
 use super::sharing::{SharingArgs, Work};
 use super::{Status, console};
 use crate::error::Error;
-use crate::explore::{Property, Verdict, broken_assumption_error};
-use crate::files::ensure_folder;
+use crate::files::{ensure_folder, write_file};
+use crate::jobs::{Runner, digest};
 use crate::lang::Model;
-use crate::prove::{Problem, Root, Scope};
-use crate::real::{Backing, Program, take_work};
+use crate::prove::{Aids, Proof, Scope};
+use crate::real::Program;
 use crate::render::count;
-use crate::sweep::{
-    Family, Outdated, Plan, Progress, ProofReport, Proving, Runner, Shard, Summary, Tally,
-};
-use crate::world::{Options, Reduction};
 
 /// Prove a model's claims for every real start, unit, orientation and pattern
 #[derive(Args)]
@@ -69,172 +65,48 @@ impl Prove {
         let began = Instant::now();
         let model = &warn_about(model, self.from.as_deref());
         let options = &self.run.for_proof(model)?;
-        let has_units = options.units != Options::default().units && !model.sight.on_grid;
-        if has_units || options.max_moves.is_some() || self.report.coverage {
-            return Err(Error::new(
-                "a proof covers every unit, and takes none of --units, --max-moves and --coverage; `check` and `sweep` do",
-            ));
+        if self.report.coverage {
+            return Err(Proof::refusal_of_options());
         }
-        let problem = self.problem(model, options)?;
+        let write =
+            self.smtlib.as_deref().map(|folder| move |text: &str| write_question(folder, text));
+        let keep_question = write.as_ref().map(|write| write as _);
+        let aids = Aids { solver: self.solver, keep_question, on_retry: Some(announce_retry) };
+        let runner = Runner::new(self.sharing.threads.threads, &options.limits, began);
+        let proof = Proof::new(model, &self.scope()?, options, aids, &runner)?;
         self.solver.map_or(Ok(()), Program::try_out)?;
         self.smtlib.as_deref().map_or(Ok(()), ensure_folder)?;
         self.sharing.catch_interrupts();
-        let runner = Runner::new(self.sharing.threads.threads, &options.limits, began);
-        let (roots, plan) = &self.plan(&problem, &runner)?;
-        // Without all its roots a proof cannot begin, and must not be saved.
-        if let Some(limit) = runner.watch().reached() {
-            let stopped = Some((limit.describe(&options.limits, 0, model), roots.len() as u64));
-            let (tally, outdated) = (&Tally::default(), &Outdated::default());
-            return self.report.show(
-                &Summary {
-                    plan,
-                    model,
-                    tally,
-                    shard: Shard::WHOLE,
-                    stopped,
-                    outdated,
-                    coverage: false,
-                },
-                None,
-                &|| true,
-            );
-        }
-        let proving = Proving {
-            problem: &problem,
-            roots,
-            family: &plan.family,
-            smtlib: self.smtlib.as_deref(),
+        let (report, run, words) = (&self.report, &self.run, self.words());
+        let parts = match proof.divide()? {
+            Ok(parts) => parts,
+            Err(stopped) => return report.show_proof(model, options, &stopped, None),
         };
-        proving.write_questions(&mut take_work().questions)?;
+        let plan = &proof.plan(&self.model, &parts);
         self.sharing.carry_out(
-            &Work {
-                model,
-                plan,
-                options,
-                run: &self.run,
-                report: &self.report,
-                words: self.words(),
+            &Work { plan, options, run, report, words, merge_searches: true },
+            |share| {
+                console::warn(self.unwritten_questions(share.progress.done()));
+                proof.search(&parts, share)
             },
-            |shard, progress, save| {
-                console::warn(self.unwritten_questions(progress.done()));
-                proving.run(&runner, shard, progress, save)
-            },
-            |summary, out| {
-                let mut report = ProofReport::of(summary)
-                    .ok_or_else(|| Error::new("these shards are of no proof"))?;
-                if summary.shard == Shard::WHOLE && !problem.cuts.is_empty() && !runner.is_stopped()
-                {
-                    self.settle_without_cuts(&problem, &runner, &mut report.properties)?;
-                }
-                self.report.show_proof(summary, &report, out)
+            |ending, out| {
+                report.show_proof(model, options, &proof.report(&plan.tasks, ending)?, out)
             },
         )
     }
 
-    fn problem<'a>(&self, model: &'a Model, options: &'a Options) -> Result<Problem<'a>, Error> {
+    fn scope(&self) -> Result<Scope, Error> {
         let pattern = (self.pattern != "any").then(|| read_pattern(&self.pattern)).transpose()?;
-        let scope = match (&self.n, &self.robots) {
-            (Some(Sizes(sizes)), _) => Scope::Every(sizes.clone(), self.from.clone()),
-            (None, robots) => Scope::One(
-                StartArgs { robots: robots.clone().unwrap_or_default(), pattern: "row".to_owned() }
-                    .read()?,
-            ),
-        };
-        Problem::new(
-            model,
-            options,
-            scope,
-            pattern,
-            Backing { program: self.solver, keeps_questions: self.smtlib.is_some() },
-        )
-    }
-
-    fn plan(&self, problem: &Problem<'_>, runner: &Runner) -> Result<(Vec<Root>, Plan), Error> {
-        let (Problem { model, options, .. }, _guard) = (problem, runner.watch().enter());
-        let roots = problem.roots()?;
-        if let (Scope::One(start), [], None) =
-            (&problem.scope, &roots[..], runner.watch().reached())
-        {
-            let pattern = problem.pattern.clone().unwrap_or_default().points(start.robots.len())?;
-            start
-                .admitted(model, &pattern, options)?
-                .map_err(|name| broken_assumption_error(model, name))?;
-        }
-        let mut plan = Plan::new(
-            &self.model,
-            model,
-            Family::of_proof(problem, &roots),
-            problem.pattern.as_slice(),
-            options,
-        );
-        plan.options.remove("--units");
-        Ok((roots, plan))
-    }
-
-    /// A cut adds executions, so what it leaves in doubt is tried once more from the starts alone.
-    fn settle_without_cuts(
-        &self,
-        problem: &Problem<'_>,
-        runner: &Runner,
-        properties: &mut Vec<Property>,
-    ) -> Result<(), Error> {
-        let Problem { model, options, .. } = problem;
-        let open: Vec<String> = properties
-            .iter()
-            .filter(|p| p.verdict == Verdict::Unknown)
-            .map(|p| p.name.clone())
-            .collect();
-        if open.is_empty()
-            || (!options.keep_going && properties.iter().any(|property| property.trace.is_some()))
-        {
-            return Ok(());
-        }
-        let options = Options {
-            properties: open,
-            disabled: [&options.disabled[..], &[Reduction::Cuts]].concat(),
-            ..(*options).clone()
-        };
-        let problem = Problem::new(
-            model,
-            &options,
-            problem.scope.clone(),
-            problem.pattern.clone(),
-            problem.backing,
-        )?;
-        let (roots, plan) = &self.plan(&problem, runner)?;
-        if roots.is_empty() || runner.is_stopped() {
-            return Ok(());
-        }
-        console::note(&format!("Trying {} again without the cuts.", options.properties.join(", ")));
-        let proving = Proving {
-            problem: &problem,
-            roots,
-            family: &plan.family,
-            smtlib: self.smtlib.as_deref(),
-        };
-        let ending = proving.run(runner, Shard::WHOLE, Progress::default(), |_| Ok(()))?;
-        let (stopped, outdated) = (ending.stopped.map(|why| (why, 0)), &Outdated::default());
-        let summary = Summary {
-            plan,
-            model,
-            tally: &ending.tally,
-            shard: Shard::WHOLE,
-            stopped,
-            outdated,
-            coverage: false,
-        };
-        for better in ProofReport::of(&summary)
-            .into_iter()
-            .flat_map(|report| report.properties)
-            .filter(|p| p.verdict != Verdict::Unknown)
-        {
-            match properties.iter_mut().find(|own| own.name == better.name) {
-                Some(own) if own.verdict == Verdict::Unknown => *own = better,
-                Some(_) => {}
-                None => properties.push(better),
+        let mut scope = match (self.n.clone(), &self.from) {
+            (Some(Sizes(sizes)), None) => Scope::every_start(sizes),
+            (Some(Sizes(sizes)), Some(function)) => Scope::every_configuration(sizes, function),
+            (None, _) => {
+                let robots = self.robots.clone().unwrap_or_default();
+                Scope::one_start(StartArgs { robots, pattern: "row".to_owned() }.read()?)
             }
-        }
-        Ok(())
+        };
+        scope.pattern = pattern;
+        Ok(scope)
     }
 
     /// Questions are not stored, so a proof that resumes after `done` parts cannot write theirs.
@@ -265,4 +137,12 @@ impl Prove {
             flags.into_iter().filter_map(|(flag, value)| Some(format!("--{flag}={}", value?)));
         ["prove".to_owned(), self.model.clone()].into_iter().chain(flags).collect()
     }
+}
+
+/// Each question is named after its text, so one that several parts ask is written once.
+fn write_question(folder: &Path, question: &str) -> Result<(), Error> {
+    let path = folder.join(format!("{:.20}.smt2", digest(question)));
+    let written = if path.exists() { Ok(()) } else { write_file(&path, question) };
+    // Another thread or shard may have got there first.
+    written.or_else(|error| if path.is_file() { Ok(()) } else { Err(error) })
 }

@@ -7,8 +7,17 @@ use clap::Args;
 use super::{Status, console, counterexamples};
 use crate::error::Error;
 use crate::explore::Verdict;
-use crate::sweep::{ProofReport, Shard, Summary};
+use crate::jobs::Shard;
+use crate::lang::Model;
+use crate::prove::ProofReport;
+use crate::render::proof_summary;
+use crate::sweep::Summary;
 use crate::trace::write_document;
+use crate::world::Options;
+
+pub(super) fn announce_retry(claims: &[String]) {
+    console::note(&format!("Trying {} again without the cuts.", claims.join(", ")));
+}
 
 #[derive(Args)]
 pub(super) struct ReportArgs {
@@ -25,15 +34,13 @@ pub(super) struct ReportArgs {
 
 impl ReportArgs {
     /// Prints the report, and writes the counterexamples to `out`.
-    pub fn show(
+    pub fn show_sweep(
         &self,
         summary: &Summary<'_>,
         out: Option<&Path>,
         should_stop: &dyn Fn() -> bool,
     ) -> Result<Status, Error> {
-        if let Some(report) = ProofReport::of(summary) {
-            return self.show_proof(summary, &report, out);
-        } else if self.json {
+        if self.json {
             console::warn(summary.caveat());
             console::print(&write_document(&summary.document()))?;
         } else {
@@ -47,28 +54,30 @@ impl ReportArgs {
         Ok(Status::of(summary.verdict(), self.strict))
     }
 
+    /// The same for a proof.
     pub fn show_proof(
         &self,
-        summary: &Summary<'_>,
-        report: &ProofReport<'_>,
+        model: &Model,
+        options: &Options,
+        report: &ProofReport,
         out: Option<&Path>,
     ) -> Result<Status, Error> {
-        let (model, verdict) = (summary.model, report.verdict());
+        let (properties, verdict) = (report.properties(), report.verdict());
         console::print(&match self.json {
-            true => write_document(&report.document()),
+            true => report.to_json(),
             false => format!(
                 "{}{}\nVerdict: {verdict}\n",
-                report.text(),
-                counterexamples::text(model, &report.properties)
+                proof_summary(model, options, report),
+                counterexamples::text(model, properties)
             ),
         })?;
-        let is_shard = summary.shard != Shard::WHOLE;
-        let suffix = if is_shard { format!("-{}", summary.shard.stem()) } else { String::new() };
-        out.map_or(Ok(()), |folder| {
-            counterexamples::write(model, &report.properties, folder, &suffix, self.json)
-        })?;
+        let is_shard = report.shard != Shard::WHOLE;
+        let suffix = if is_shard { format!("-{}", report.shard.stem()) } else { String::new() };
+        if let Some(folder) = out {
+            counterexamples::write(model, properties, folder, &suffix, self.json)?;
+        }
         // One shard settles nothing, but it has done its job.
-        let has_done_its_job = is_shard && summary.stopped.is_none() && verdict == Verdict::Unknown;
+        let has_done_its_job = is_shard && !report.is_stopped && verdict == Verdict::Unknown;
         Ok(if has_done_its_job { Status::Passed } else { Status::of(verdict, self.strict) })
     }
 

@@ -4,18 +4,16 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
+use super::merge::Merge;
 use super::options::{RunArgs, ThreadArgs};
 use super::report::ReportArgs;
 use super::{Status, console};
 use crate::error::Error;
-use crate::explore::Verdict;
 use crate::files::ensure_folder;
-use crate::lang::Model;
-use crate::render::count;
-use crate::sweep::{
-    self, Ending, Outdated, Passed, Plan, Progress, ProofReport, Shard, ShardFile, Submission,
-    Summary, Tally, Tasks,
+use crate::jobs::{
+    Array, Ending, Passed, Plan, Shard, Share, Submission, Tasks, check_folder, unusual_words,
 };
+use crate::render::count;
 use crate::trace::{FORMAT, write_document};
 use crate::world::Options;
 
@@ -34,7 +32,7 @@ pub(super) struct SharingArgs {
     redo: bool,
     /// Submit N shards and their merge to Slurm; N%K runs at most K at a time
     #[arg(long, value_name = "N", requires = "out", conflicts_with = "shard")]
-    slurm: Option<Tasks>,
+    slurm: Option<Array>,
     /// Print the Slurm scripts and submit nothing
     #[arg(long, requires = "slurm")]
     dry_run: bool,
@@ -43,18 +41,16 @@ pub(super) struct SharingArgs {
     sbatch: Vec<String>,
 }
 
-/// Saves the progress of a shard.
-pub(super) type Save<'a> = &'a mut dyn FnMut(&Progress<Tally>) -> Result<(), Error>;
-
 /// One sweep or proof.
-pub(super) struct Work<'a> {
-    pub model: &'a Model,
-    pub plan: &'a Plan,
+pub(super) struct Work<'a, T> {
+    pub plan: &'a Plan<T>,
     pub options: &'a Options,
     pub run: &'a RunArgs,
     pub report: &'a ReportArgs,
     /// The command and its own arguments, for a task to repeat.
     pub words: Vec<String>,
+    /// Whether the merge may have to search, and so needs the limits too.
+    pub merge_searches: bool,
 }
 
 impl SharingArgs {
@@ -70,49 +66,37 @@ impl SharingArgs {
     }
 
     /// Submits the work, or else does this shard of it by `run` and reports by `show`.
-    pub fn carry_out(
+    pub fn carry_out<T: Tasks>(
         &self,
-        work: &Work<'_>,
-        run: impl FnOnce(Shard, Progress<Tally>, Save<'_>) -> Result<Ending<Tally>, Error>,
-        show: impl FnOnce(&Summary<'_>, Option<&Path>) -> Result<Status, Error>,
+        work: &Work<'_, T>,
+        run: impl FnOnce(Share<T::Tally>) -> Result<Ending<T::Tally>, Error>,
+        show: impl FnOnce(&Ending<T::Tally>, Option<&Path>) -> Result<Status, Error>,
     ) -> Result<Status, Error> {
-        if let (Some(tasks), Some(out)) = (self.slurm, &self.out) {
-            return self.submit(work, tasks, out);
-        }
-        let (shard, plan) = (self.shard.unwrap_or(Shard::WHOLE), work.plan);
-        let opened =
-            self.out.as_deref().map(|folder| ShardFile::open(folder, plan, shard, self.redo));
-        let (mut file, progress) = opened.transpose()?.unzip();
-        let progress: Progress<_> = progress.unwrap_or_default();
-        if progress.done() > 0 {
-            console::note(&format!(
-                "Resuming after {}.",
-                count(progress.done() as usize, plan.family.noun())
-            ));
-        }
-        let outdated = file.as_ref().map(ShardFile::outdated).unwrap_or_default();
-        console::warn(outdated.warning());
-        let ending = run(shard, progress, &mut |progress| {
-            file.as_mut().map_or(Ok(()), |file| file.save(progress))
-        })?;
-        let summary = Summary {
-            plan,
-            model: work.model,
-            tally: &ending.tally,
-            shard,
-            stopped: ending.stopped.map(|why| (why, ending.total - ending.done)),
-            outdated: &outdated,
-            coverage: work.report.coverage,
+        let shard = self.shard.unwrap_or(Shard::WHOLE);
+        let share = match (self.slurm, &self.out) {
+            (Some(array), Some(out)) => return self.submit(work, array, out),
+            (None, Some(out)) => work.plan.open(out, shard, self.redo)?,
+            (_, None) => Share::unsaved(shard),
         };
+        if let done @ 1.. = share.progress.done() {
+            console::note(&format!("Resuming after {}.", count(done as usize, T::TASK)));
+        }
+        console::warn(share.outdated.warning());
+        let ending = run(share)?;
         let out = self.out.as_deref().filter(|_| ending.unsaved.is_none());
-        let status = show(&summary, out)?;
-        if out.is_some() && summary.stopped.is_some() {
+        let status = show(&ending, out)?;
+        if out.is_some() && ending.stopped.is_some() {
             console::note("Progress is saved; the same command resumes.");
         }
         ending.unsaved.map_or(Ok(status), Err)
     }
 
-    fn submit(&self, work: &Work<'_>, tasks: Tasks, out: &Path) -> Result<Status, Error> {
+    fn submit<T: Tasks>(
+        &self,
+        work: &Work<'_, T>,
+        array: Array,
+        out: &Path,
+    ) -> Result<Status, Error> {
         let Work { plan, options, .. } = work;
         let text = |path: std::io::Result<PathBuf>| match path {
             Ok(path) => path.into_os_string().into_string().map_err(|path| {
@@ -126,28 +110,35 @@ impl SharingArgs {
                 "Slurm cannot write logs under a path with `\\`; choose another --out",
             ));
         }
-        let outdated = ShardFile::check_folder(out, plan, tasks.shards)?;
-        let outdated = if self.redo { Outdated::default() } else { outdated };
+        let outdated = check_folder(out, plan, array.shards, self.redo)?;
         console::warn(outdated.warning());
-        let limits = &options.limits;
-        let mut sweep = vec![program.clone()];
-        sweep.extend(work.words.iter().cloned().chain(plan.unusual_words()));
-        sweep.extend(limits.max_time.map(|time| format!("--max-time={}ms", time.as_millis())));
-        sweep.extend(self.threads.threads.map(|threads| format!("--threads={threads}")));
-        sweep.extend(work.run.max_memory.map(|size| format!("--max-memory={}", size.as_u64())));
-        sweep.extend(self.redo.then(|| "--redo".to_owned()));
-        sweep.push(format!("--out={folder}"));
+        let limits = [
+            options.limits.max_time.map(|time| format!("--max-time={}ms", time.as_millis())),
+            self.threads.threads.map(|threads| format!("--threads={threads}")),
+            work.run.max_memory.map(|size| format!("--max-memory={}", size.as_u64())),
+        ];
+        let mut command = vec![program.clone()];
+        command.extend(work.words.iter().cloned().chain(unusual_words(&plan.options)));
+        command.extend(limits.iter().flatten().cloned());
+        command.extend(self.redo.then(|| "--redo".to_owned()));
+        command.push(format!("--out={folder}"));
         let mut passed = Passed::new(&self.sbatch)?;
         passed.waits |= Submission::environment_waits();
-        let merge = [program, "merge".to_owned(), folder.clone(), format!("--out={folder}")];
+        let mut merge =
+            vec![program, "merge".to_owned(), folder.clone(), format!("--out={folder}")];
+        merge.extend(work.report.words());
+        if work.merge_searches {
+            merge.extend(limits.into_iter().flatten());
+        }
         let submission = Submission {
-            tasks,
+            name: T::NAME,
+            array,
             working_folder: text(std::env::current_dir())?,
             out: folder,
-            sweep,
+            command,
             has_threads: self.threads.threads.is_some(),
             has_memory: work.run.max_memory.is_some(),
-            merge: merge.into_iter().chain(work.report.words()).collect(),
+            merge,
             passed,
         };
         let limit = Submission::array_limit();
@@ -159,12 +150,14 @@ impl SharingArgs {
         }
         ensure_folder(out)?;
         let arrays = submission.submit_shards(limit)?;
-        let (shards, jobs) = (count(tasks.shards as usize, "shard"), arrays.join(", "));
+        let (shards, jobs) = (count(array.shards as usize, "shard"), arrays.join(", "));
         if submission.passed.waits {
             console::note(&format!("Waiting for job {jobs} and the merge."));
         }
         let merge = submission.submit_merge(&arrays)?;
-        let verdict = submission.passed.waits.then(|| stored_verdict(out)).transpose()?;
+        // The status of `sbatch --wait` will not do: it is 1 for a killed job and for a violation.
+        let verdict =
+            submission.passed.waits.then(|| Merge::verdict(&submission.merge[1..])).transpose()?;
         let mut text = format!(
             "Submitted {shards} as job {jobs}, and their merge as job {merge}.\nIts report goes to {}.\n",
             out.join("merge.log").display()
@@ -179,13 +172,4 @@ impl SharingArgs {
         console::print(&if work.report.json { write_document(&document) } else { text })?;
         Ok(verdict.map_or(Status::Passed, |verdict| Status::of(verdict, work.report.strict)))
     }
-}
-
-/// The verdict of the shards in `out`. The status of `sbatch --wait` will not do, since it is 1 for
-/// a killed job as well as for a violation.
-fn stored_verdict(out: &Path) -> Result<Verdict, Error> {
-    let merged = sweep::merge(&[out.to_owned()])?;
-    let model = merged.plan.load_model()?;
-    let summary = merged.summary(&model, false);
-    Ok(ProofReport::of(&summary).map_or_else(|| summary.verdict(), |report| report.verdict()))
 }

@@ -10,8 +10,9 @@ use super::options::RunArgs;
 use super::report::ReportArgs;
 use super::sharing::{SharingArgs, Work};
 use crate::error::Error;
+use crate::jobs::{Plan, Runner};
 use crate::lang::Model;
-use crate::sweep::{self, Plan, Runner};
+use crate::sweep::{self, Summary};
 use crate::world::Coverage;
 
 /// Check a model's claims from every start of a family
@@ -47,13 +48,16 @@ impl Sweep {
             .into_iter()
             .chain(self.family.words())
             .collect();
-        let sweep = sweep::Sweep { model, family: &plan.family, patterns: &patterns, options };
+        let sweep = sweep::Sweep { model, family: &plan.tasks, patterns: &patterns, options };
         self.sharing.catch_interrupts();
         let runner = Runner::new(self.sharing.threads.threads, &options.limits, began);
         self.sharing.carry_out(
-            &Work { model, plan, options, run: &self.run, report, words },
-            |shard, progress, save| sweep.run(&runner, shard, progress, save),
-            |summary, out| report.show(summary, out, &|| runner.is_stopped()),
+            &Work { plan, options, run: &self.run, report, words, merge_searches: false },
+            |share| sweep.run(&runner, share),
+            |ending, out| {
+                let summary = Summary { plan, model, ending, coverage: report.coverage };
+                report.show_sweep(&summary, out, &|| runner.is_stopped())
+            },
         )
     }
 }

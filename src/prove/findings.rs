@@ -1,15 +1,25 @@
-//! What the parts of a proof found, in a form that adds up in any order, and the verdicts from it.
+//! What the parts of a proof found, in a form that adds up in any order.
+//!
+//! The parts that begin at the starts are *stage* 0, and those that begin at the model's cut k are
+//! stage k + 1. A *doubt* is a sentence about something that could be neither excluded nor shown by
+//! a trace. A claim about the future is *owed* from when its hypothesis holds until its conclusion does.
 
+use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Bound::{Excluded, Unbounded};
 
 use serde::{Deserialize, Serialize};
 
+use super::complete::Complete;
 use crate::explore::{Goal, Property, Verdict};
-use crate::lang::{Branches, ClaimKind, Model};
+use crate::lang::{Branches, Model};
 use crate::real::Work;
 use crate::trace::{Record, Trace};
 
-/// Something said by the part with this number. Of two, the first part's is kept.
+pub(super) const UNSEARCHED: &str = "some part of the proof was not searched to its end";
+
+/// Something said by the part with this number. Of two, the first part's is kept, so that the report
+/// does not depend on which thread finished first.
 type FromPart<T> = Option<(u64, T)>;
 
 fn keep_first<T>(own: &mut FromPart<T>, other: FromPart<T>) {
@@ -29,8 +39,12 @@ pub(super) struct Notes {
     pub doubt_if_owed: FromPart<String>,
 }
 
+/// What the parts of one stage found.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Stage {
+    /// Present only if each of these parts was searched to its end.
+    pub complete: Option<Complete>,
+    /// The later stages at whose cuts executions were left.
     pub exits: BTreeSet<usize>,
     pub claims: BTreeMap<String, Notes>,
     /// A doubt about every claim.
@@ -61,7 +75,14 @@ pub(crate) struct Findings {
 impl Findings {
     pub fn add(&mut self, other: Findings) {
         for (number, stage) in other.stages {
-            let own = self.stages.entry(number).or_default();
+            let own = match self.stages.entry(number) {
+                Entry::Occupied(own) => own.into_mut(),
+                Entry::Vacant(place) => {
+                    place.insert(stage);
+                    continue;
+                }
+            };
+            own.complete = Complete::both(own.complete, stage.complete);
             own.exits.extend(stage.exits);
             keep_first(&mut own.doubt, stage.doubt);
             for (name, notes) in stage.claims {
@@ -92,12 +113,14 @@ impl Findings {
 
     /// Takes from another search of the same part each claim that it left in no doubt.
     pub(super) fn improve(&mut self, mut again: Findings) {
-        for (number, mut stage) in
-            std::mem::take(&mut again.stages).into_iter().filter(|(_, stage)| stage.doubt.is_none())
-        {
+        for (number, mut stage) in std::mem::take(&mut again.stages) {
+            if stage.doubt.is_some() || stage.complete.is_none() {
+                continue;
+            }
             let own = self.stages.entry(number).or_default();
             own.exits.extend(stage.exits);
-            if own.doubt.take().is_some() {
+            let was_complete = std::mem::replace(&mut own.complete, stage.complete).is_some();
+            if own.doubt.take().is_some() || !was_complete {
                 own.claims = stage.claims;
                 continue;
             }
@@ -147,42 +170,67 @@ impl Findings {
         self.witnessed.contains(name)
     }
 
-    /// The verdict on a goal that no trace settles, once every part is done. A stage counts only
-    /// if an earlier one is cut to it, and what it inherits only if the goal is then owed.
+    /// The verdict on a goal that no trace settles, if these are the findings of every part.
+    ///
+    /// A stage counts only if an execution is cut to it from one that counts, and it must then have
+    /// been searched to its end. Its doubts about an inherited goal count only if the goal may be
+    /// owed at that cut.
     pub fn conclusion(&self, goal: &Goal) -> Property {
-        let name = goal.name();
-        let (mut entered, mut owed, mut arose, mut doubt) =
-            (BTreeSet::from([0]), BTreeSet::new(), false, None);
-        for (number, stage) in &self.stages {
-            if !entered.contains(number) {
-                continue;
-            }
+        let (name, unsearched) = (goal.name(), Stage::default());
+        let (mut entered, mut owed) = (BTreeSet::new(), BTreeSet::new());
+        let (mut searches, mut arose, mut doubt, mut next) = (Vec::new(), false, None, Some(0));
+        while let Some(number) = next {
+            let stage = self.stages.get(&number).unwrap_or(&unsearched);
             let notes = stage.claims.get(name).cloned().unwrap_or_default();
-            if owed.contains(number) {
+            if owed.contains(&number) {
                 owed.extend(notes.passed_into);
                 keep_first(&mut doubt, notes.doubt_if_owed);
             }
-            entered.extend(&stage.exits);
+            searches.push(stage.complete);
+            entered.extend(stage.exits.iter().copied());
             owed.extend(notes.owed_into);
             arose |= notes.arose;
             keep_first(&mut doubt, stage.doubt.clone());
             keep_first(&mut doubt, notes.doubt);
+            next = entered.range((Excluded(number), Unbounded)).next().copied();
         }
-        match (doubt, goal.claim().map(|claim| claim.kind)) {
+        match (doubt, searches.into_iter().reduce(Complete::both).flatten()) {
             (Some((_, why)), _) => Property::unknown(name, &why),
             _ if !self.has_start => Property::unknown(
                 name,
                 "no start that meets the conditions was found, although they were not shown to be impossible",
             ),
-            (None, Some(ClaimKind::Sometimes)) => Property::new(
-                name,
-                Verdict::Violated,
-                Some("no execution from any start gets there".to_owned()),
-            ),
-            (None, kind) => Property {
-                vacuous: kind.is_some() && !arose,
-                ..Property::new(name, Verdict::Holds, None)
-            },
+            (None, None) => Property::unknown(name, UNSEARCHED),
+            (None, Some(complete)) => complete.verdict(goal, arose),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn part(stage: usize, is_complete: bool, exits: &[usize]) -> Findings {
+        let complete = is_complete.then(Complete::of_format_2);
+        let found = Stage { complete, exits: exits.iter().copied().collect(), ..Stage::default() };
+        Findings { stages: [(stage, found)].into(), has_start: true, ..Findings::default() }
+    }
+
+    #[test]
+    fn a_claim_holds_only_if_every_stage_that_is_entered_was_searched_to_its_end() {
+        let (start, cut) = (|exits| part(0, true, exits), |is_complete| part(1, is_complete, &[]));
+        for (parts, verdict) in [
+            (vec![start(&[1]), cut(true)], Verdict::Holds),
+            (vec![start(&[]), cut(false)], Verdict::Holds),
+            (vec![start(&[1])], Verdict::Unknown),
+            (vec![cut(true)], Verdict::Unknown),
+            (vec![start(&[1]), cut(true), cut(false)], Verdict::Unknown),
+            (vec![start(&[1]), cut(false), cut(true)], Verdict::Unknown),
+            (vec![start(&[1]), part(1, true, &[2])], Verdict::Unknown),
+        ] {
+            let mut total = Findings::default();
+            parts.iter().for_each(|part| total.add(part.clone()));
+            assert_eq!(total.conclusion(&Goal::RuleDefined).verdict, verdict, "{parts:?}");
         }
     }
 }

@@ -4,8 +4,12 @@
 //! infinitely many configurations. Wherever the solver is unsure, a state is kept. So a search
 //! that raises no alarm is a proof, and an alarm counts only once the replayer has confirmed it
 //! from a rational start.
+//!
+//! [`prove`] is the way in, and `proof` has its steps: the starts are divided into parts, `jobs`
+//! has each searched, and `verdict` says what the parts show together.
 
 mod alarms;
+mod complete;
 mod enact;
 mod findings;
 mod follow_up;
@@ -15,19 +19,29 @@ mod instant;
 mod looks;
 mod loops;
 mod motion;
+mod outline;
 mod part;
 mod problem;
+mod proof;
 mod ranking;
+mod report;
 mod roots;
+mod scope;
 mod state;
 mod steps;
 mod subsume;
 mod system;
+mod tally;
 #[cfg(test)]
 mod tests;
+mod verdict;
 mod witness;
 
-pub(crate) use findings::Findings;
+use findings::Findings;
 pub(crate) use follow_up::follow_up;
-pub(crate) use problem::{Problem, Scope};
-pub(crate) use roots::Root;
+pub(crate) use outline::Outline;
+use problem::Problem;
+pub use proof::prove;
+pub(crate) use proof::{Aids, Proof};
+pub use report::ProofReport;
+pub use scope::Scope;

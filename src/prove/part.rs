@@ -4,6 +4,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use super::complete::Complete;
 use super::findings::{Findings, Stage};
 use super::problem::Problem;
 use super::roots::Root;
@@ -197,6 +198,8 @@ impl<'a> Tracker<'a> {
             ));
         } else if is_cut_short || !search.is_complete() {
             stage.doubt = Some((number, FIRST_VIOLATION.to_owned()));
+        } else {
+            stage.complete = Complete::of(&search);
         }
         let lights = search
             .store

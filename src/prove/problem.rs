@@ -13,7 +13,7 @@ use crate::world::{
 };
 
 /// The starts that a proof speaks of.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub(crate) enum Scope {
     /// Every placement of each of these numbers of robots; with a function's name, every stable
     /// configuration of which it is true.

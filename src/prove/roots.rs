@@ -42,6 +42,18 @@ impl Root {
         }
     }
 
+    /// A text that tells roots apart. Stored proofs hold a digest of it, so a change to this text
+    /// keeps them from being resumed.
+    pub(super) fn fingerprint(&self) -> String {
+        let Root { stage, mode, slots, literals, doubt, moves } = self;
+        let Mode { robots, leads, has_pattern, owed, inherited, .. } = mode;
+        format!(
+            "Root {{ stage: {stage}, mode: Mode {{ robots: {robots:?}, leads: {leads:?}, \
+             has_pattern: {has_pattern}, owed: {owed}, inherited: {inherited}, lookers: [] }}, \
+             slots: {slots:?}, literals: {literals:?}, doubt: {doubt:?}, moves: {moves} }}"
+        )
+    }
+
     pub fn robots(&self) -> usize {
         self.mode.robots.len()
     }

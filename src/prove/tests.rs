@@ -8,10 +8,11 @@ use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+use super::problem::Scope;
 use super::state::{Place, State, Stored};
 use super::subsume::Subsumer;
 use super::system::Prover;
-use super::{Findings, Problem, Scope};
+use super::{Findings, Problem};
 use crate::check::check;
 use crate::exact::{Frame, Point, Rat, Signs};
 use crate::explore::{Property, Verdict};

@@ -51,8 +51,10 @@ thread_local! {
     static SOLVER: RefCell<Solver> = RefCell::default();
 }
 
+/// Questions that were kept stay until they are taken, or they would never be written.
 pub(super) fn reset(backing: Backing) {
-    SOLVER.set(Solver { backing, ..Solver::default() });
+    let work = Work { questions: take_work().questions, ..Work::default() };
+    SOLVER.set(Solver { backing, work, ..Solver::default() });
 }
 
 pub(crate) fn take_work() -> Work {

@@ -5,11 +5,13 @@ use std::fmt;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::cause::Example;
-use super::run::{Ending, Job, Sum};
+use super::checker::Checker;
+use super::family::Family;
+use super::twins::Twins;
 use super::views::{Disagreement, Walk};
-use super::{Family, Progress, Runner, Shard, Twins};
 use crate::error::Error;
 use crate::explore::{Property, Report, Verdict};
+use crate::jobs::{Ending, Job, Runner, Shard, Share, Sum};
 use crate::lang::{MAX_MOVES, Model, RULE_DEFINED};
 use crate::world::{Options, Pattern, Start, World};
 
@@ -151,21 +153,24 @@ impl Diff<'_> {
             translates: old.translates || new.translates,
             mirror_images: old.mirror_images || new.mirror_images,
         };
-        let fewest = AtomicUsize::new(usize::MAX);
-        let work = |job: &mut Job<'_>| self.compare(job, twins, &fewest);
-        runner
-            .run(self.models[1], (self.family, Shard::WHOLE), Progress::default(), work, |_| Ok(()))
+        let (fewest, placements) = (&AtomicUsize::new(usize::MAX), self.family.placements());
+        runner.run(self.models[1], (self.family, placements), Share::unsaved(Shard::WHOLE), || {
+            let mut checker = Checker::new(runner);
+            move |placement, job: &mut Job<'_>| {
+                self.compare(&mut checker, job, &twins.starts(&placement)?, fewest)
+            }
+        })
     }
 
     /// `fewest` is the number of robots in the smallest view found by any thread.
     fn compare(
         &self,
+        checker: &mut Checker,
         job: &mut Job<'_>,
-        twins: Twins,
+        starts: &[Start],
         fewest: &AtomicUsize,
     ) -> Result<Differences, Error> {
         let mut found = Differences { listed: self.listed, ..Differences::default() };
-        let starts = twins.starts(&job.placement)?;
         let with_patterns = starts.iter().flat_map(|start| {
             self.patterns.iter().map(|pattern| start.clone().with_pattern(pattern.clone()))
         });
@@ -175,7 +180,7 @@ impl Diff<'_> {
             let example = Example::new(&start, (job.index, number));
             let is_new = reads_pattern || number % self.patterns.len() == 0;
             if is_new {
-                reports = self.check(job, &start)?;
+                reports = self.check(checker, job, &start)?;
             }
             // A search that was cut off counts only for a regression that it has confirmed.
             if job.is_cut_off() {
@@ -205,8 +210,14 @@ impl Diff<'_> {
     }
 
     /// The old and the new report; none for a model whose assumptions the start breaks.
-    fn check(&self, job: &mut Job<'_>, start: &Start) -> Result<[Option<Report>; 2], Error> {
-        let mut first = |side: usize| job.check(self.models[side], start, &self.options[side]);
+    fn check(
+        &self,
+        checker: &mut Checker,
+        job: &mut Job<'_>,
+        start: &Start,
+    ) -> Result<[Option<Report>; 2], Error> {
+        let mut first =
+            |side: usize| checker.check(job, self.models[side], start, &self.options[side]);
         let mut reports = [first(0)?.ok(), first(1)?.ok()];
         let states: usize = reports.iter().flatten().map(Report::states).sum();
         for (side, report) in reports.iter_mut().enumerate() {
@@ -219,8 +230,8 @@ impl Diff<'_> {
             let mut further = Options { keep_going: true, ..options.clone() };
             further.limits.max_states =
                 options.limits.max_states.min(FURTHER_STATES.max(10 * states));
-            for claim in job
-                .check(self.models[side], start, &further)?
+            for claim in checker
+                .check(job, self.models[side], start, &further)?
                 .into_iter()
                 .flat_map(|r| r.properties)
             {

@@ -4,12 +4,12 @@ use std::collections::BTreeSet;
 
 use serde_json::{Value, json};
 
-use super::Plan;
 use super::cause::Example;
 use super::diff::{Change, ClaimResult, Differences, Occurrences};
-use super::run::Ending;
+use super::family::Family;
 use super::views::{Decided, Disagreement};
 use crate::explore::Verdict;
+use crate::jobs::{Ending, Plan, Stopped};
 use crate::lang::Model;
 use crate::render::count;
 use crate::trace::FORMAT;
@@ -19,7 +19,7 @@ const SIDES: [&str; 2] = ["old", "new"];
 /// The result of a diff.
 pub(crate) struct Comparison<'a> {
     pub models: [&'a Model; 2],
-    pub plans: [Plan; 2],
+    pub plans: [Plan<Family>; 2],
     pub ending: Ending<Differences>,
 }
 
@@ -39,11 +39,11 @@ impl Comparison<'_> {
     }
 
     pub fn caveat(&self) -> Option<String> {
-        let Ending { tally, stopped, done, total, .. } = &self.ending;
+        let Ending { tally, stopped, .. } = &self.ending;
         match stopped {
-            Some(why) => Some(format!(
+            Some(Stopped { why, left }) => Some(format!(
                 "Not finished: {why}, with {} to go",
-                count((total - done) as usize, "placement")
+                count(*left as usize, "placement")
             )),
             None if tally.checks == 0 => Some(
                 "Nothing was checked: every start breaks an assumption of the new model".to_owned(),
@@ -137,7 +137,7 @@ impl Comparison<'_> {
             self.models[0].name(),
             self.models[1].name(),
             plan.setting(self.models[1]),
-            plan.family.describe(),
+            plan.tasks.describe(),
             plan.patterns.join("; "),
             count(tally.placements as usize, "placement"),
             tally.skipped,
@@ -184,7 +184,7 @@ impl Comparison<'_> {
     }
 
     pub fn document(&self) -> Value {
-        let Ending { tally, done, total, .. } = &self.ending;
+        let Ending { tally, stopped, .. } = &self.ending;
         let change = |(change, occurrences): (&Change, &Occurrences)| {
             let start = |start: &Example| json!({ "robots": start.robots, "pattern": start.pattern, "command": self.command(change, start) });
             json!({
@@ -213,7 +213,7 @@ impl Comparison<'_> {
             "regression": self.verdict() == Verdict::Violated,
             "placements": tally.placements,
             "skipped": tally.skipped,
-            "remaining": total - done,
+            "remaining": stopped.as_ref().map_or(0, |stopped| stopped.left),
             "changed": tally.changed,
             "declarations": self.declarations(),
             "changes": self.changes().into_iter().map(change).collect::<Vec<_>>(),

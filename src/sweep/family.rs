@@ -5,7 +5,6 @@ use rand_chacha::ChaCha8Rng;
 use serde::{Deserialize, Serialize};
 
 use super::grid::{Cell, Grid, Placements};
-use super::proof::Proof;
 use crate::error::Error;
 use crate::exact::{Point, Rat};
 use crate::files::MAX_ROBOTS;
@@ -32,9 +31,6 @@ pub(crate) struct Family {
     pub is_whole: bool,
     /// The starts from files, as literals.
     pub starts: Vec<String>,
-    /// For a proof, whose parts stand in for the placements.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub proof: Option<Proof>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -52,15 +48,17 @@ pub(super) enum Placement<'a> {
     OnGrid(Grid, Vec<Cell>),
     Random { family: &'a Family, random: Random, n: usize, number: u64 },
     Listed(&'a str),
-    PartOfProof,
 }
 
 impl Family {
-    /// The number of placements.
-    pub fn size(&self) -> Result<u64, Error> {
+    /// The number of placements. It refuses a family, perhaps from a file, that is too large.
+    pub fn count(&self) -> Result<u64, Error> {
         let random = self.random.map_or(0, |random| random.count);
-        let mut size = self.parts().saturating_add(self.starts.len() as u64);
+        let mut size = self.starts.len() as u64;
         for &n in &self.n {
+            if !(1..=MAX_ROBOTS).contains(&n) {
+                return Err(Error::new(format!("a sweep cannot have {n} robots")));
+            }
             let on_grid = self.grid.map_or(0, |grid| grid.count(n, self.mirrored, self.stacks));
             size = size.saturating_add(on_grid).saturating_add(random);
             if size > MAX_PLACEMENTS {
@@ -71,14 +69,6 @@ impl Family {
             }
         }
         Ok(size)
-    }
-
-    /// Refuses a family from a file that no command line could have asked for.
-    pub fn check_stored(&self) -> Result<(), Error> {
-        match self.n.iter().find(|n| !(1..=MAX_ROBOTS).contains(n)) {
-            Some(n) => Err(Error::new(format!("the shards are damaged: they ask for {n} robots"))),
-            None => self.size().map(drop),
-        }
     }
 
     pub(super) fn scales(&self) -> Option<u8> {
@@ -100,17 +90,7 @@ impl Family {
                 })
             }))
         });
-        let listed = self.starts.iter().map(|text| Placement::Listed(text));
-        generated.chain(listed).chain((0..self.parts()).map(|_| Placement::PartOfProof))
-    }
-
-    fn parts(&self) -> u64 {
-        self.proof.as_ref().map_or(0, |proof| proof.parts)
-    }
-
-    /// What one of its members is called.
-    pub fn noun(&self) -> &'static str {
-        if self.proof.is_some() { "part" } else { "placement" }
+        generated.chain(self.starts.iter().map(|text| Placement::Listed(text)))
     }
 
     pub(super) fn describe(&self) -> String {
@@ -136,7 +116,6 @@ impl Placement<'_> {
                 Ok(random_start(family, *random, *n, *number))
             }
             Placement::Listed(text) => text.parse(),
-            Placement::PartOfProof => Err(Error::new("a part of a proof has no one start")),
         }
     }
 }

@@ -3,9 +3,10 @@
 use serde_json::{Value, json};
 
 use super::cause::Group;
-use super::tally::{ClaimRow, Row};
-use super::{Outdated, Plan, Shard, Tally};
+use super::family::Family;
+use super::tally::{ClaimRow, Row, Tally};
 use crate::explore::{Property, Verdict};
+use crate::jobs::{Ending, Plan, Shard, Stopped};
 use crate::lang::{Branches, MAX_MOVES, Model, RULE_DEFINED, Span};
 use crate::render::{count, coverage_text, coverage_value};
 use crate::trace::{FORMAT, Record, shrink};
@@ -13,28 +14,25 @@ use crate::world::{Start, Untried, frame_table};
 
 /// A tally with what it is a tally of.
 pub(crate) struct Summary<'a> {
-    pub plan: &'a Plan,
+    pub plan: &'a Plan<Family>,
     pub model: &'a Model,
-    pub tally: &'a Tally,
-    pub shard: Shard,
-    /// Why the sweep is not finished, and how many placements are left.
-    pub stopped: Option<(String, u64)>,
-    pub outdated: &'a Outdated,
+    pub ending: &'a Ending<Tally>,
     pub coverage: bool,
 }
 
 impl Summary<'_> {
     pub fn verdict(&self) -> Verdict {
-        let worst = self.tally.total().counts.worst();
+        let worst = self.ending.tally.total().counts.worst();
         // One shard may well have nothing to check. A whole sweep then shows nothing.
-        let is_open = self.stopped.is_some() || (worst.is_none() && self.shard == Shard::WHOLE);
+        let is_open =
+            self.ending.stopped.is_some() || (worst.is_none() && self.ending.shard == Shard::WHOLE);
         worst.max(is_open.then_some(Verdict::Unknown)).unwrap_or(Verdict::Holds)
     }
 
     /// Why the tables do not tell the whole story.
     pub fn caveat(&self) -> Option<String> {
-        let total = self.tally.total();
-        if let Some((why, left)) = &self.stopped {
+        let total = self.ending.tally.total();
+        if let Some(Stopped { why, left }) = &self.ending.stopped {
             Some(format!("Not finished: {why}, with {} to go", count(*left as usize, "placement")))
         } else if total.placements > 0 {
             None
@@ -57,8 +55,8 @@ impl Summary<'_> {
         for trace in self.causes().into_iter().filter_map(|c| c.trace.as_ref()).filter(is_known) {
             let earlier = found.iter().filter(|(known, _)| known.name == trace.property).count();
             let mut suffix = if earlier == 0 { String::new() } else { format!("-{}", earlier + 1) };
-            if self.shard != Shard::WHOLE {
-                suffix += &format!("-{}", self.shard.stem());
+            if self.ending.shard != Shard::WHOLE {
+                suffix += &format!("-{}", self.ending.shard.stem());
             }
             let (name, sources) = (model.name().to_owned(), self.plan.sources.clone());
             let record = Record { model: name, sources, ..trace.clone() };
@@ -71,7 +69,7 @@ impl Summary<'_> {
 
     /// The worst first, and among those the smallest.
     fn causes(&self) -> Vec<&Group> {
-        let mut causes: Vec<&Group> = self.tally.causes.iter().collect();
+        let mut causes: Vec<&Group> = self.ending.tally.causes.iter().collect();
         causes.sort_by_key(|cause| (std::cmp::Reverse(cause.verdict), &cause.smallest));
         causes
     }
@@ -79,7 +77,7 @@ impl Summary<'_> {
     /// In the model's order.
     fn claims(&self) -> Vec<(&str, &ClaimRow)> {
         let names = self.model.claims.iter().map(|claim| &claim.name[..]);
-        let row = |name| Some((name, self.tally.claims.get(name)?));
+        let row = |name| Some((name, self.ending.tally.claims.get(name)?));
         names.chain([MAX_MOVES, RULE_DEFINED]).filter_map(row).collect()
     }
 
@@ -91,7 +89,7 @@ impl Summary<'_> {
     fn branches(&self) -> Branches {
         let mut fired = Branches::default();
         for (number, span) in self.model.branches.iter().enumerate() {
-            if self.tally.branches.contains(&(span.file, span.start)) {
+            if self.ending.tally.branches.contains(&(span.file, span.start)) {
                 fired.insert(number);
             }
         }
@@ -103,18 +101,18 @@ impl Summary<'_> {
     }
 
     pub fn text(&self) -> String {
-        let (plan, total) = (self.plan, self.tally.total());
+        let (plan, total) = (self.plan, self.ending.tally.total());
         let mut text = format!("{}: {}", self.model.name(), plan.setting(self.model));
-        if self.shard != Shard::WHOLE {
-            text += &format!(", shard {}", self.shard);
+        if self.ending.shard != Shard::WHOLE {
+            text += &format!(", shard {}", self.ending.shard);
         }
-        text += &format!("\nStarts    {}\n", plan.family.describe());
+        text += &format!("\nStarts    {}\n", plan.tasks.describe());
         text += &format!("Patterns  {}\n\n{}", plan.patterns.join("; "), self.sizes_table(&total));
         if total.placements > 0 {
             text += &format!("\n{}", self.claims_table());
         }
         text += "\n";
-        for (name, checks) in &self.tally.assumptions {
+        for (name, checks) in &self.ending.tally.assumptions {
             text += &format!("Skipped  {} by `assume {name}`\n", count(*checks as usize, "check"));
         }
         if total.placements > 0 {
@@ -155,18 +153,18 @@ impl Summary<'_> {
 
     /// What the starts left untested, if a sweep passes.
     fn notes(&self) -> Vec<String> {
-        let (model, total, mut notes) = (self.model, self.tally.total(), Vec::new());
-        if self.verdict() > Verdict::Sampled || self.shard != Shard::WHOLE {
+        let (model, total, mut notes) = (self.model, self.ending.tally.total(), Vec::new());
+        if self.verdict() > Verdict::Sampled || self.ending.shard != Shard::WHOLE {
             return notes;
         }
         // Older shards did not count their stacks, which only listed starts could have.
         let mut listed =
-            self.plan.family.starts.iter().filter_map(|text| text.parse::<Start>().ok());
+            self.plan.tasks.starts.iter().filter_map(|text| text.parse::<Start>().ok());
         if model.sight.multiplicity.is_some()
             && total.stacked == 0
             && !listed.any(|start| start.has_stack())
         {
-            let advice = if self.plan.family.stacks { "" } else { "; --stacks adds such starts" };
+            let advice = if self.plan.tasks.stacks { "" } else { "; --stacks adds such starts" };
             notes.push(format!("no start had two robots on one point{advice}"));
         }
         let fired = self.branches();
@@ -198,7 +196,7 @@ impl Summary<'_> {
 
     fn untried(&self) -> Untried {
         let mut claims = self.model.claims.clone();
-        claims.retain(|claim| self.tally.claims.contains_key(&claim.name));
+        claims.retain(|claim| self.ending.tally.claims.contains_key(&claim.name));
         Untried::of(self.model, &claims)
     }
 
@@ -215,7 +213,7 @@ impl Summary<'_> {
             cells.chain([moves, row.lights_used.len().to_string()]).collect()
         };
         let mut rows: Vec<_> =
-            self.tally.by_n.iter().map(|(n, r)| line(n.to_string(), r)).collect();
+            self.ending.tally.by_n.iter().map(|(n, r)| line(n.to_string(), r)).collect();
         if rows.len() != 1 {
             rows.push(line("all".to_owned(), total));
         }
@@ -253,7 +251,7 @@ impl Summary<'_> {
         };
         let size = |(n, row): (&usize, &Row)| joined(json!({ "n": n }), figures(row));
         let claim = |(name, row): (&str, &ClaimRow)| {
-            let open = self.stopped.as_ref().map(|_| Verdict::Unknown);
+            let open = self.ending.stopped.as_ref().map(|_| Verdict::Unknown);
             json!({
                 "name": name,
                 "verdict": row.counts.worst().max(open),
@@ -276,19 +274,20 @@ impl Summary<'_> {
             })
         };
         let head = json!({ "format": FORMAT, "verdict": self.verdict() });
-        let mut document = joined(head, figures(&self.tally.total()));
-        document["remaining"] = self.stopped.as_ref().map_or(0, |stopped| stopped.1).into();
+        let mut document = joined(head, figures(&self.ending.tally.total()));
+        document["remaining"] =
+            self.ending.stopped.as_ref().map_or(0, |stopped| stopped.left).into();
         if let Some(caveat) = self.caveat() {
             document["reason"] = caveat.into();
         }
-        if self.shard != Shard::WHOLE {
-            document["shard"] = self.shard.to_string().into();
+        if self.ending.shard != Shard::WHOLE {
+            document["shard"] = self.ending.shard.to_string().into();
         }
-        self.outdated.add_to(&mut document);
+        self.ending.outdated.add_to(&mut document);
         document["untried_frames"] = self.untried().names().into();
         document["notes"] = self.notes().into();
-        document["by_n"] = self.tally.by_n.iter().map(size).collect();
-        document["assumptions"] = json!(self.tally.assumptions);
+        document["by_n"] = self.ending.tally.by_n.iter().map(size).collect();
+        document["assumptions"] = json!(self.ending.tally.assumptions);
         document["properties"] = self.claims().into_iter().map(claim).collect();
         document["causes"] = self.causes().into_iter().map(cause).collect();
         if self.coverage {

@@ -6,12 +6,13 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::{Deserialize, Serialize};
 
 use super::cause::{Example, Group};
-use super::run::{Ending, Job, Sum};
-use super::{Family, Progress, Runner, Shard, Twins};
+use super::checker::Checker;
+use super::family::Family;
+use super::twins::Twins;
 use crate::error::Error;
 use crate::explore::{MostMoves, Report, Verdict, selected_claims};
+use crate::jobs::{Ending, Job, Runner, Share, Sum};
 use crate::lang::Model;
-use crate::prove::Findings;
 use crate::world::{Options, Pattern, Start};
 
 /// A number of checks for each verdict. A check is one placement with one pattern.
@@ -121,9 +122,6 @@ pub(crate) struct Tally {
     pub(super) causes: Vec<Group>,
     /// The arms of the rule that fired, each as the number of its source and its offset there.
     pub(super) branches: BTreeSet<(u32, u32)>,
-    /// For a proof, its findings for each number of robots.
-    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
-    pub(super) proofs: BTreeMap<usize, Findings>,
 }
 
 impl Tally {
@@ -147,15 +145,10 @@ impl Sum for Tally {
         }
         other.causes.into_iter().for_each(|c| c.join(&mut self.causes, u64::saturating_add));
         self.branches.extend(other.branches);
-        other
-            .proofs
-            .into_iter()
-            .for_each(|(n, findings)| self.proofs.entry(n).or_default().add(findings));
     }
 
     fn has_failure(&self) -> bool {
         self.by_n.values().any(|row| row.counts.violated > 0)
-            || self.proofs.values().any(|findings| findings.first_violation().is_some())
     }
 }
 
@@ -168,26 +161,25 @@ pub(crate) struct Sweep<'a> {
 }
 
 impl Sweep<'_> {
-    pub fn run(
-        &self,
-        runner: &Runner,
-        shard: Shard,
-        progress: Progress<Tally>,
-        save: impl FnMut(&Progress<Tally>) -> Result<(), Error>,
-    ) -> Result<Ending<Tally>, Error> {
+    pub fn run(&self, runner: &Runner, share: Share<Tally>) -> Result<Ending<Tally>, Error> {
         let twins = Twins::of(self.model, self.options, self.family.mirrored)?;
         let reads_pattern = self.model.reads_pattern(&selected_claims(self.model, self.options)?);
-        runner.run(
-            self.model,
-            (self.family, shard),
-            progress,
-            |job| self.check(job, twins, reads_pattern),
-            save,
-        )
+        runner.run(self.model, (self.family, self.family.placements()), share, || {
+            let mut checker = Checker::new(runner);
+            move |placement, job: &mut Job<'_>| {
+                self.check(&mut checker, job, &twins.starts(&placement)?, reads_pattern)
+            }
+        })
     }
 
-    fn check(&self, job: &mut Job<'_>, twins: Twins, reads_pattern: bool) -> Result<Tally, Error> {
-        let starts = twins.starts(&job.placement)?;
+    /// `starts` are the twins of one placement.
+    fn check(
+        &self,
+        checker: &mut Checker,
+        job: &mut Job<'_>,
+        starts: &[Start],
+        reads_pattern: bool,
+    ) -> Result<Tally, Error> {
         let (mut tally, mut row) = (Tally::default(), Row::default());
         // Each twin's latest search, which serves again for a pattern that nothing reads.
         let mut searched = Vec::new();
@@ -198,7 +190,7 @@ impl Sweep<'_> {
             for (twin, start) in starts.iter().enumerate() {
                 let start = start.clone().with_pattern(pattern.clone());
                 if twin == searched.len() {
-                    let outcome = job.check(self.model, &start, self.options)?;
+                    let outcome = checker.check(job, self.model, &start, self.options)?;
                     outcome.iter().for_each(|report| row.measure(report));
                     searched.push(outcome);
                 }

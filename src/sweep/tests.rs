@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::grid::{Placements, mirror_image};
-use super::{Family, Grid, Passed, Random, Shard, Twins};
+use super::{Family, Grid, Random, Twins};
 use crate::lang::Model;
 use crate::world::{Options, Pattern, Start};
 
@@ -70,21 +70,6 @@ fn the_solvable_placements_are_as_many_as_known() {
 }
 
 #[test]
-fn shards_are_even_and_cover_everything_once() {
-    for (total, count) in [(0, 3), (2, 5), (27, 4), (28, 4)] {
-        let shards: Vec<Shard> =
-            (0..count).map(|i| format!("{i}/{count}").parse().unwrap()).collect();
-        for shard in &shards {
-            let positions: Vec<u64> =
-                (0..total).filter_map(|index| shard.position(index)).collect();
-            assert_eq!(positions, (0..shard.share(total)).collect::<Vec<_>>());
-            assert!(shard.share(total).abs_diff(total / count) <= 1);
-        }
-        assert_eq!(shards.iter().map(|shard| shard.share(total)).sum::<u64>(), total);
-    }
-}
-
-#[test]
 fn random_starts_never_change() {
     let starts = random_starts(2, None);
     assert_eq!(
@@ -119,27 +104,6 @@ fn scales_keep_the_order_of_coordinates_and_go_both_ways() {
     assert!(plain.iter().map(order).eq(scaled.iter().map(order)));
     let heights = || scaled.iter().flat_map(Start::positions).map(|point| point.y.to_f64());
     assert!(heights().any(|y| y > 1e25) && heights().any(|y| 0.0 < y && y < 1e-25));
-}
-
-#[test]
-fn options_for_sbatch_are_known_in_every_spelling() {
-    let passed = |line: &str| Passed::new(&shlex::split(line).unwrap());
-    for (line, shards, merge, waits) in [
-        ("-Q --quiet --qui --qos=a -q b", "--qos=a -q b", "--qos=a -q b", false),
-        ("-W", "", "", true),
-        ("-HQWt5", "-H -t5", "-H -t5", true),
-        ("--wait-all-nodes=1 -pWQ", "--wait-all-nodes=1 -pWQ", "--wait-all-nodes=1 -pWQ", false),
-        ("-o a -eb --out c --error=d -O", "-o a -eb --out c --error=d -O", "-O", false),
-        ("-Qo a --wait", "-o a", "", true),
-        ("-J -W --comment -a - -é", "-J -W --comment -a - -é", "-J -W --comment -a - -é", false),
-    ] {
-        let found = passed(line).unwrap();
-        assert_eq!([found.shards.join(" "), found.merge.join(" ")], [shards, merge], "{line}");
-        assert_eq!(found.waits, waits, "{line}");
-    }
-    for line in ["-a 1", "-Qa1", "--arr=1", "--wrap x"] {
-        assert!(passed(line).is_err(), "{line}");
-    }
 }
 
 fn twins(text: &str) -> Twins {

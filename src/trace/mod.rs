@@ -13,7 +13,7 @@ mod shrink;
 
 pub use format::Trace;
 pub(crate) use format::{
-    Action, Event, FORMAT, Kind, Loop, NEWEST_FORMAT, Placed, Record, read_document, write_document,
+    Action, Event, FORMAT, Kind, Loop, Placed, Record, read_document, write_document,
 };
 pub(crate) use machine::{Body, Machine};
 pub(crate) use observe::Reading;

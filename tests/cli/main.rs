@@ -9,6 +9,7 @@ mod kinds;
 mod limits;
 mod look;
 mod lsp;
+mod proof_shards;
 mod prove;
 mod render;
 mod replay;

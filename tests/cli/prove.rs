@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use crate::run::{Desk, Output, run};
 
-fn verdicts(report: &Value) -> Vec<(&str, &str)> {
+pub fn verdicts(report: &Value) -> Vec<(&str, &str)> {
     let each = report["properties"].as_array().unwrap().iter();
     each.map(|own| (own["name"].as_str().unwrap(), own["verdict"].as_str().unwrap())).collect()
 }
@@ -123,7 +123,7 @@ fn a_bug_on_the_fortieth_turn_is_never_proved_away() {
     assert!([1, 3].contains(&code), "{code}");
 }
 
-const RELAY: &str = "lights off, on, bad\nagreement two-axis\n\
+pub const RELAY: &str = "lights off, on, bad\nagreement two-axis\n\
     fn lit() { all(r.light == on for r in robots) }\n\
     assume level: all(a.y == b.y for a in robots for b in robots)\n\
     rule { if me.light == off { light on } else if any(r.y != 0 for r in seen) { light bad } }\n\
@@ -197,4 +197,47 @@ fn a_resumed_proof_says_which_questions_it_does_not_write() {
     desk.run(&format!("{proof} some"))
         .exits(0)
         .warns("done earlier are not written, so some lacks");
+}
+
+#[test]
+fn the_questions_of_several_numbers_of_robots_are_those_of_each() {
+    let desk = Desk::new();
+    desk.write("m.swarm", "agreement two-axis\nrule {}\nassume a: any(a.x + a.y > b.x + b.y for a in robots for b in robots) and all(r.x * n < r.y for r in robots)\nalways c: true");
+    let questions = |n: &str| -> std::collections::BTreeSet<_> {
+        desk.run(&format!("prove m.swarm --n {n} --smtlib q{n}")).exits(0);
+        let files = std::fs::read_dir(desk.path(&format!("q{n}"))).unwrap();
+        files.map(|file| file.unwrap().file_name()).collect()
+    };
+    let (three, four) = (questions("3"), questions("4"));
+    assert!(!three.is_subset(&four));
+    assert_eq!(questions("3,4"), &three | &four);
+}
+
+#[test]
+fn the_library_proves_what_the_command_does() {
+    use swarmcheck::{Model, Options, Pattern, Scope, Verdict};
+
+    let (model, mut options) = (Model::parse(RELAY).unwrap(), Options::default());
+    let start = || "0,0 1,0".parse().unwrap();
+    for (scope, arguments) in [
+        (Scope::every_start([3, 2, 3]), "--n 2..3"),
+        (Scope::every_start([2]).with_every_delta(), "--n 2 --movement non-rigid"),
+        (Scope::every_configuration([2], "lit"), "--n 2 --from lit"),
+        (Scope::one_start(start()).with_pattern(Pattern::Row), "--robots '0,0 1,0' --pattern row"),
+    ] {
+        let report = swarmcheck::prove(&model, &scope, &options).unwrap();
+        assert_eq!(report.to_json(), prove(RELAY, &format!("{arguments} --json")).exits(0).stdout);
+    }
+    for scope in [Scope::every_start([]), Scope::every_start([0]), Scope::every_start(1..)] {
+        assert!(swarmcheck::prove(&model, &scope, &options).is_err());
+    }
+    // A proof that runs out of memory stops no later one.
+    let (large, scope) = (Model::load("apf-two-axis").unwrap(), Scope::every_start([4]));
+    let mut small = options.clone();
+    small.limits.max_memory = 1;
+    assert_eq!(swarmcheck::prove(&large, &scope, &small).unwrap().verdict(), Verdict::Unknown);
+    let scope = Scope::every_start([2]);
+    assert_eq!(swarmcheck::prove(&model, &scope, &options).unwrap().verdict(), Verdict::Holds);
+    options.max_moves = Some(0);
+    assert!(swarmcheck::prove(&model, &scope, &options).is_err());
 }

@@ -116,3 +116,14 @@ fn tasks_get_the_scales_and_rerun_outdated_shards() {
     submit(&desk, "", &format!("{sweep} --slurm 1 --redo")).exits(0);
     assert_eq!(desk.read("last.log"), whole);
 }
+
+#[test]
+fn a_proof_is_submitted_as_one_and_its_merge_tries_again_without_the_cuts() {
+    let desk = cluster();
+    desk.write("m.swarm", crate::prove::RELAY);
+    let proof = "prove m.swarm --n 2 --out o --slurm 2 --max-time 1h";
+    let script = submit(&desk, "", &format!("{proof} --dry-run")).exits(0).stdout;
+    assert!(!script.contains("sweep") && script.matches("--max-time").count() == 2, "{script}");
+    submit(&desk, "", &format!("{proof} -- --wait")).exits(0).prints("Verdict: holds");
+    assert!(desk.read("last.log").contains("Verdict: holds"));
+}

@@ -252,8 +252,9 @@ fn merge_names_what_is_wrong() {
     let stored = desk.read("b/shard-1-of-2.json");
     for (text, error) in [
         (stored.replacen("\"format\": 1", "\"format\": 2", 1), "has format 2"),
-        (stored.replacen("\"format\": 1", "\"format\": 3", 1), "reads formats 1 to 2"),
+        (stored.replacen("\"format\": 1", "\"format\": 4", 1), "reads formats 1 to 3"),
         (stored.replacen("\"pending\": []", "\"pending\": [0]", 1), "do not add up"),
+        (stored.replacen("\"size\": ", "\"size\": 1", 1), "do not add up"),
         (stored[..200].to_owned(), "damaged"),
         (stored.replace("\"holds\": ", "\"holds\": 1"), "damaged"),
     ] {
@@ -307,7 +308,7 @@ fn an_older_engine_is_warned_of_until_its_shards_are_rerun() {
 }
 
 /// Makes a shard look as if a release without revisions had written it.
-fn age(desk: &Desk, name: &str) {
+pub fn age(desk: &Desk, name: &str) {
     let mut stored: Value = serde_json::from_str(&desk.read(name)).unwrap();
     stored.as_object_mut().unwrap().shift_remove("engine").unwrap();
     desk.write(name, stored.to_string());

@@ -4,16 +4,15 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
-use super::Shard;
-use super::shard::ranges;
+use super::shard::{Shard, ranges};
 
-/// Raise this with every fix that can change a check's verdict, or the figures stored with it, for
+/// Raise this with every fix that can change a verdict, or the figures stored with it, for
 /// the same model, start and options. A change of speed or wording needs none. Shards that record
 /// no revision are of revision 0.
 pub(super) const ENGINE: u64 = 3;
 
-/// The shards of one sweep that hold results of an older engine, each with its file and revision.
-#[derive(Default)]
+/// The shards that hold results of an older engine, each with its file and revision.
+#[derive(Clone, Default)]
 pub(crate) struct Outdated(Vec<(Shard, PathBuf, u64)>);
 
 impl Outdated {

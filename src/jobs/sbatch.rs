@@ -64,3 +64,39 @@ fn unbundled(word: &str) -> Vec<String> {
     let switches = letters[..letters.len() - rest.len()].chars().map(|c| format!("-{c}"));
     switches.chain((!rest.is_empty()).then(|| format!("-{rest}"))).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn options_for_sbatch_are_known_in_every_spelling() {
+        let passed = |line: &str| Passed::new(&shlex::split(line).unwrap());
+        for (line, shards, merge, waits) in [
+            ("-Q --quiet --qui --qos=a -q b", "--qos=a -q b", "--qos=a -q b", false),
+            ("-W", "", "", true),
+            ("-HQWt5", "-H -t5", "-H -t5", true),
+            (
+                "--wait-all-nodes=1 -pWQ",
+                "--wait-all-nodes=1 -pWQ",
+                "--wait-all-nodes=1 -pWQ",
+                false,
+            ),
+            ("-o a -eb --out c --error=d -O", "-o a -eb --out c --error=d -O", "-O", false),
+            ("-Qo a --wait", "-o a", "", true),
+            (
+                "-J -W --comment -a - -é",
+                "-J -W --comment -a - -é",
+                "-J -W --comment -a - -é",
+                false,
+            ),
+        ] {
+            let found = passed(line).unwrap();
+            assert_eq!([found.shards.join(" "), found.merge.join(" ")], [shards, merge], "{line}");
+            assert_eq!(found.waits, waits, "{line}");
+        }
+        for line in ["-a 1", "-Qa1", "--arr=1", "--wrap x"] {
+            assert!(passed(line).is_err(), "{line}");
+        }
+    }
+}

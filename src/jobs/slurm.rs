@@ -1,10 +1,11 @@
-//! Submits a sweep to Slurm: job arrays with one task per shard, and a merge that waits for them.
+//! Submits work to Slurm: job arrays with one task per shard, and a merge that waits for them.
 
 use std::io::Write;
 use std::process::{Command, Stdio};
 use std::str::FromStr;
 
-use super::{Passed, Shard, shell_line};
+use super::sbatch::Passed;
+use super::shard::Shard;
 use crate::error::Error;
 
 /// Slurm's own default for MaxArraySize.
@@ -13,7 +14,7 @@ const USUAL_ARRAY_SIZE: u64 = 1001;
 /// With these, sbatch would wait for each array, or make an array of the merge.
 const UNWANTED_VARIABLES: [&str; 2] = ["SBATCH_WAIT", "SBATCH_ARRAY_INX"];
 
-/// Sets `$limit` to four fifths of the task's memory, so that the sweep stops and saves before
+/// Sets `$limit` to four fifths of the task's memory, so that swarmcheck stops and saves before
 /// Slurm kills it. Only the task knows the amount, which may be a default of the cluster.
 const MEMORY_LIMIT: &str = r#"mib=${SLURM_MEM_PER_NODE:-$((${SLURM_MEM_PER_CPU:-0} * ${SLURM_CPUS_ON_NODE:-1}))}
 limit=
@@ -22,15 +23,15 @@ limit=
 
 /// The value of `--slurm`: `N`, or `N%K` as in Slurm's own `--array`.
 #[derive(Clone, Copy)]
-pub(crate) struct Tasks {
+pub(crate) struct Array {
     pub shards: u64,
     at_once: Option<u64>,
 }
 
-impl FromStr for Tasks {
+impl FromStr for Array {
     type Err = Error;
 
-    fn from_str(text: &str) -> Result<Tasks, Error> {
+    fn from_str(text: &str) -> Result<Array, Error> {
         let most = Shard::MAX_COUNT;
         let number = |text: &str| {
             text.parse().ok().filter(|n| (1..=most).contains(n)).ok_or_else(|| {
@@ -38,18 +39,20 @@ impl FromStr for Tasks {
             })
         };
         let (shards, at_once) = text.split_once('%').map_or((text, None), |(n, k)| (n, Some(k)));
-        Ok(Tasks { shards: number(shards)?, at_once: at_once.map(number).transpose()? })
+        Ok(Array { shards: number(shards)?, at_once: at_once.map(number).transpose()? })
     }
 }
 
-/// The jobs of one sweep.
+/// The Slurm jobs for one list of tasks.
 pub(crate) struct Submission {
-    pub tasks: Tasks,
+    /// What the list is called, for the name of its jobs.
+    pub name: &'static str,
+    pub array: Array,
     /// The folder in which the commands run, and the absolute path of the one for the results.
     pub working_folder: String,
     pub out: String,
     /// The command of every shard, without `--shard`.
-    pub sweep: Vec<String>,
+    pub command: Vec<String>,
     pub has_threads: bool,
     pub has_memory: bool,
     pub merge: Vec<String>,
@@ -82,7 +85,7 @@ impl Submission {
 
     /// An array's indices must stay below the limit, so each counts from 0 and adds its offset.
     fn arrays(&self, limit: Option<u64>) -> Result<Vec<Batch>, Error> {
-        let (limit, Tasks { shards, at_once }) = (limit.unwrap_or(USUAL_ARRAY_SIZE), self.tasks);
+        let (limit, Array { shards, at_once }) = (limit.unwrap_or(USUAL_ARRAY_SIZE), self.array);
         if limit == 0 {
             return Err(Error::new(
                 "this cluster has job arrays switched off (MaxArraySize is 0); submit each --shard yourself",
@@ -95,9 +98,9 @@ impl Submission {
         let array = |first: u64| {
             let command = format!(
                 r#"{} --shard "$((SLURM_ARRAY_TASK_ID + {first}))/{shards}"{threads}{memory}"#,
-                shell_line(&self.sweep),
+                shell_line(&self.command),
             );
-            let mut batch = self.batch("swarmcheck-sweep", "slurm-%A_%a.log", setup, &command);
+            let mut batch = self.batch(self.name, "slurm-%A_%a.log", setup, &command);
             batch.options.extend(self.passed.shards.iter().cloned());
             batch.options.push(format!("--array=0-{}{throttle}", limit.min(shards - first) - 1));
             batch
@@ -107,11 +110,11 @@ impl Submission {
 
     /// Slurm throttles each array by itself, so throttled arrays must run one after another.
     fn takes_turns(&self) -> bool {
-        self.tasks.at_once.is_some_and(|most| most < self.tasks.shards)
+        self.array.at_once.is_some_and(|most| most < self.array.shards)
     }
 
     fn merging(&self) -> Batch {
-        let mut batch = self.batch("swarmcheck-merge", "merge.log", "", &shell_line(&self.merge));
+        let mut batch = self.batch("merge", "merge.log", "", &shell_line(&self.merge));
         batch.options.extend(self.passed.merge.iter().cloned());
         batch.options.extend(self.passed.waits.then(|| "--wait".to_owned()));
         Batch { waits: self.passed.waits, ..batch }
@@ -122,10 +125,10 @@ impl Submission {
             "--parsable".to_owned(),
             "--requeue".to_owned(),
             "--open-mode=append".to_owned(),
-            format!("--job-name={name}"),
+            format!("--job-name=swarmcheck-{name}"),
             format!("--output={}/{log}", self.out.replace('%', "%%")),
         ];
-        // With `exec`, Slurm's SIGTERM reaches the sweep, which then saves its progress.
+        // With `exec`, Slurm's SIGTERM reaches swarmcheck, which then saves its progress.
         let script = format!(
             "#!/bin/sh\ncd {} || exit 2\n{setup}exec {command}\n",
             shell_line([&self.working_folder])
@@ -211,4 +214,11 @@ impl Batch {
             _ => Err(Error::new(format!("sbatch gave no job number ({})", output.status))),
         }
     }
+}
+
+/// A command as a POSIX shell needs it.
+pub(crate) fn shell_line(words: impl IntoIterator<Item = impl AsRef<str>>) -> String {
+    let quoter = shlex::Quoter::new().allow_nul(true);
+    let quote = |word: &str| quoter.quote(word).unwrap_or_default().into_owned();
+    words.into_iter().map(|word| quote(word.as_ref())).collect::<Vec<_>>().join(" ")
 }

@@ -1,66 +1,24 @@
-//! Hands the placements of a shard to threads, none of which ever waits for another's search.
+//! Hands the tasks of a shard to threads, none of which ever waits for another's work.
 
-use std::cell::RefCell;
-use std::collections::BTreeSet;
-use std::rc::Rc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
-use serde::{Deserialize, Serialize};
 
-use super::family::Placement;
-use super::{Family, Shard};
-use crate::check::check_if_assumed;
+use super::plan::Tasks;
+use super::progress::{Ending, Share, Stopped, Sum};
 use crate::error::Error;
-use crate::explore::{Atlas, Report, Verdict};
 use crate::lang::Model;
 use crate::stop::interrupt;
-use crate::world::{Limit, Limits, Memo, Options, Start, Watch};
+use crate::world::{Limit, Limits, Watch};
 
 const TICK: Duration = Duration::from_millis(20);
 /// Progress is saved after a twentieth of the time run so far, but within these bounds.
 const BETWEEN_SAVES: (Duration, Duration) = (Duration::from_millis(250), Duration::from_secs(30));
 /// As much as the main thread has, for deeply nested models.
 const STACK_BYTES: usize = 8 << 20;
-
-/// A result for some placements. Sums must not depend on the order of their terms.
-pub(crate) trait Sum: Default + Clone + Send {
-    fn add(&mut self, other: Self);
-    /// Whether this is worth reporting even from a search that was cut off.
-    fn has_failure(&self) -> bool;
-}
-
-/// How far a shard has got. Its placements are counted from 0.
-#[derive(Clone, Default, Serialize, Deserialize)]
-pub(crate) struct Progress<T> {
-    /// The first placement that was never begun.
-    pub next: u64,
-    /// Those before it that were begun but not finished.
-    pub pending: BTreeSet<u64>,
-    /// The sum over all others before it.
-    pub tally: T,
-}
-
-impl<T> Progress<T> {
-    pub fn done(&self) -> u64 {
-        self.next.saturating_sub(self.pending.len() as u64)
-    }
-}
-
-/// How a run ended.
-pub(crate) struct Ending<T> {
-    /// What is finished, and any failure found in a placement that is not.
-    pub tally: T,
-    pub done: u64,
-    pub total: u64,
-    /// Why it ended before all was done.
-    pub stopped: Option<String>,
-    /// Why its progress could not be saved.
-    pub unsaved: Option<Error>,
-}
 
 /// The threads and limits of one command.
 pub(crate) struct Runner {
@@ -69,17 +27,16 @@ pub(crate) struct Runner {
     began: Instant,
     watch: Arc<Watch>,
     stopped: Mutex<Option<Limit>>,
+    /// A command may draw a progress bar, and interrupt every search of the process. A call of the
+    /// library must do neither.
+    is_command: bool,
 }
 
-/// The searches for one placement.
-pub(super) struct Job<'a> {
-    pub placement: Placement<'a>,
-    /// Its number in the whole family.
+/// One task while it is being done.
+pub(crate) struct Job<'a> {
+    /// Its number in the whole list.
     pub index: u64,
-    runner: &'a Runner,
-    /// Its thread's own, so that threads never wait for each other.
-    memo: Arc<Memo>,
-    atlas: Rc<RefCell<Atlas>>,
+    pub runner: &'a Runner,
     is_cut_off: bool,
 }
 
@@ -88,37 +45,12 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl<'a> Job<'a> {
-    /// One search, or the name of the assumption that the start breaks.
-    pub fn check<'m>(
-        &mut self,
-        model: &'m Model,
-        start: &Start,
-        options: &Options,
-    ) -> Result<Result<Report, &'m str>, Error> {
-        // Shrinking can cost more than the search, and few counterexamples are kept.
-        let memo = Some(self.memo.clone());
-        let mut options = Options { parallel: false, shrink: false, memo, ..options.clone() };
-        options.limits.max_time = self.runner.time_left();
-        if let Some(report) = self.atlas.borrow_mut().settle(model, start, &options, self.watch()) {
-            return Ok(Ok(report));
-        }
-        let outcome = check_if_assumed(model, start, &options)
-            .map_err(|error| Error::new(format!("from the start \"{start}\": {error}")))?;
-        if let Ok(report) = &outcome {
-            // Confirming a violation can be cut off too, which leaves no limit behind.
-            let is_suspect = report.verdict() >= Verdict::Unknown;
-            let outside = is_suspect.then(|| self.watch().check().err()).flatten();
-            self.note(report.scope.limit);
-            self.note(outside);
-        }
-        Ok(outcome)
-    }
-
     pub fn watch(&self) -> &'a Arc<Watch> {
         &self.runner.watch
     }
 
-    /// Ends the run if `limit` is one of the whole command's. The others are part of a result.
+    /// If `limit` is one of the whole command's, such as its time, the run ends and this task stays
+    /// to be done. The other limits give the same result on every run, and so are part of it.
     pub fn note(&mut self, limit: Option<Limit>) {
         if let Some(limit) = limit.filter(|limit| limit.ends_the_command()) {
             self.is_cut_off = true;
@@ -143,7 +75,18 @@ impl Runner {
             began,
             watch: Watch::new(&left),
             stopped: Mutex::new(None),
+            is_command: true,
         }
+    }
+
+    /// For a call of the library. Its tasks must all heed [`Runner::watch`].
+    pub fn quiet(threads: Option<u16>, limits: &Limits) -> Runner {
+        Runner { is_command: false, ..Runner::new(threads, limits, Instant::now()) }
+    }
+
+    /// The bytes that each thread may take.
+    pub fn memory_per_thread(&self) -> u64 {
+        self.limits.max_memory / self.threads.max(1) as u64
     }
 
     pub fn watch(&self) -> &Arc<Watch> {
@@ -154,69 +97,64 @@ impl Runner {
         self.watch.check().is_err()
     }
 
-    fn time_left(&self) -> Option<Duration> {
+    pub fn time_left(&self) -> Option<Duration> {
         self.limits.time_left(self.began)
     }
 
     fn stop(&self, limit: Limit) {
         lock(&self.stopped).get_or_insert(limit);
         // Each search watches the clock itself, but might never see the memory that another held.
-        if limit != Limit::Time {
+        if limit != Limit::Time && self.is_command {
             interrupt();
         }
     }
 
-    /// Does `work` on what is left of `shard`, and calls `save` now and then and at the end.
-    pub(super) fn run<T: Sum>(
+    /// Does what is left of `share`, and saves it now and then and at the end.
+    ///
+    /// `each` gives all the tasks that `tasks` describes, in order. Every thread calls `worker`
+    /// once, for a function that does one task and may keep caches from one to the next.
+    pub fn run<T: Tasks, Task, S: Sum, W: FnMut(Task, &mut Job<'_>) -> Result<S, Error>>(
         &self,
         model: &Model,
-        (family, shard): (&Family, Shard),
-        progress: Progress<T>,
-        work: impl Fn(&mut Job<'_>) -> Result<T, Error> + Sync,
-        mut save: impl FnMut(&Progress<T>) -> Result<(), Error>,
-    ) -> Result<Ending<T>, Error> {
-        let total = shard.share(family.size()?);
+        (tasks, each): (&T, impl Iterator<Item = Task> + Send),
+        Share { shard, progress, outdated, mut save }: Share<S>,
+        worker: impl Fn() -> W + Sync,
+    ) -> Result<Ending<S>, Error> {
+        let total = shard.share(tasks.size()?);
         let (again, fresh) = (progress.pending.clone(), progress.next);
         let is_complete = progress.done() >= total;
-        let bar = progress_bar(total, progress.done(), family.noun());
-        let (progress, partial) = (Mutex::new(progress), Mutex::new(T::default()));
+        let bar = if self.is_command {
+            progress_bar(total, progress.done(), T::TASK)
+        } else {
+            ProgressBar::hidden()
+        };
+        let (progress, partial) = (Mutex::new(progress), Mutex::new(S::default()));
         let (error, has_error) = (Mutex::new(None::<(u64, Error)>), AtomicBool::new(false));
         let may_go_on = || !has_error.load(Relaxed) && self.watch.check().is_ok();
         let queue = (0u64..)
-            .zip(family.placements())
+            .zip(each)
             .take_while(|(index, _)| !is_complete && (index % 1024 != 0 || may_go_on()))
-            .filter_map(|(index, placement)| Some((shard.position(index)?, index, placement)))
+            .filter_map(|(index, task)| Some((shard.position(index)?, index, task)))
             .filter(|(position, ..)| *position >= fresh || again.contains(position));
         let queue = Mutex::new(queue.fuse());
-        let take = |memo: &Arc<Memo>, atlas: &Rc<RefCell<Atlas>>| {
+        let take = || {
             let mut queue = lock(&queue);
-            let (position, index, placement) = may_go_on().then(|| queue.next())??;
+            let (position, index, task) = may_go_on().then(|| queue.next())??;
             let mut progress = lock(&progress);
             progress.pending.insert(position);
             progress.next = progress.next.max(position + 1);
-            Some((
-                position,
-                Job {
-                    placement,
-                    index,
-                    runner: self,
-                    memo: memo.clone(),
-                    atlas: atlas.clone(),
-                    is_cut_off: false,
-                },
-            ))
+            Some((position, task, Job { index, runner: self, is_cut_off: false }))
         };
-        // Placements are taken in order and finished, so the first error is always the same one.
+        // Tasks are taken in order and finished, so the first error is always the same one.
         let fail = |index: u64, why: Error| {
             has_error.store(true, Relaxed);
             let mut first = lock(&error);
             *first = first.take().into_iter().chain([(index, why)]).min_by_key(|error| error.0);
         };
-        let worker = || {
-            let memory = self.limits.max_memory / self.threads.max(1) as u64;
-            let (memo, atlas) = (Arc::default(), Rc::new(RefCell::new(Atlas::within(memory))));
-            while let Some((position, mut job)) = take(&memo, &atlas) {
-                match work(&mut job) {
+        let serve = || {
+            let mut work = worker();
+            while let Some((position, task, mut job)) = take() {
+                match work(task, &mut job) {
                     Err(why) => fail(job.index, why),
                     Ok(sum) if !job.is_cut_off => {
                         let mut progress = lock(&progress);
@@ -235,7 +173,7 @@ impl Runner {
             let (alive, ended) = channel::<()>();
             for alive in std::iter::repeat_n(alive, self.threads) {
                 let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
-                if let Err(why) = thread.spawn_scoped(scope, || (worker(), drop(alive))) {
+                if let Err(why) = thread.spawn_scoped(scope, || (serve(), drop(alive))) {
                     fail(0, Error::new(format!("cannot start {} threads: {why}", self.threads)));
                 }
             }
@@ -255,7 +193,7 @@ impl Runner {
 
         let progress = std::mem::take(&mut *lock(&progress));
         let unsaved = unsaved.or_else(|| save(&progress).err());
-        // A violation stands, whatever went wrong with another start.
+        // A violation stands, whatever went wrong with another task.
         let error = match lock(&error).take() {
             Some((_, error)) if !progress.tally.has_failure() => return Err(error),
             other => other,
@@ -263,12 +201,13 @@ impl Runner {
         let (done, mut tally) = (progress.done(), progress.tally);
         tally.add(std::mem::take(&mut lock(&partial)));
         let limit = lock(&self.stopped).or(self.watch.check().err()).unwrap_or(Limit::Interrupted);
-        let stopped = (done < total).then(|| match unsaved {
-            Some(_) => "its progress could not be saved".to_owned(),
-            None => error
-                .map_or_else(|| limit.describe(&self.limits, 0, model), |(_, why)| why.to_string()),
-        });
-        Ok(Ending { tally, done, total, stopped, unsaved })
+        let why = match (&unsaved, error) {
+            (Some(_), _) => "its progress could not be saved".to_owned(),
+            (None, Some((_, error))) => error.to_string(),
+            (None, None) => limit.describe(&self.limits, 0, model),
+        };
+        let stopped = (done < total).then(|| Stopped { why, left: total - done });
+        Ok(Ending { shard, tally, stopped, outdated, unsaved })
     }
 }
 

@@ -1,0 +1,149 @@
+//! The result of a proof: its verdicts, what it covered, and its figures.
+
+use std::fmt;
+
+use serde_json::json;
+
+use super::outline::Outline;
+use super::problem::Problem;
+use super::tally::Tally;
+use crate::explore::{Property, Verdict};
+use crate::jobs::{Ending, Outdated, Shard};
+use crate::lang::Agreement;
+use crate::real::Work;
+use crate::trace::{FORMAT, write_document};
+use crate::world::StartingLights;
+
+/// The outcome of a [`prove`](crate::prove()).
+#[non_exhaustive]
+pub struct ProofReport {
+    properties: Vec<Property>,
+    pub(crate) outline: Outline,
+    /// The starts, the frames and the patterns that it speaks of, in words.
+    pub(crate) scope: [String; 3],
+    pub(crate) work: Work,
+    pub(crate) shard: Shard,
+    pub(crate) is_stopped: bool,
+    states: u64,
+    steps: u64,
+    lights: Vec<String>,
+    outdated: Outdated,
+}
+
+impl ProofReport {
+    pub(super) fn new(
+        problem: &Problem<'_>,
+        outline: &Outline,
+        ending: &Ending<Tally>,
+        properties: Vec<Property>,
+    ) -> ProofReport {
+        let total = ending.tally.total();
+        let lights = problem.model.lights.iter().filter(|light| total.lights.contains(*light));
+        let turns = match problem.model.agreement {
+            Agreement::TwoAxis => "both axes agreed",
+            Agreement::OneAxis => "Y up or down",
+            Agreement::Chirality => "every rotation",
+            Agreement::None => "every rotation and mirror image",
+        };
+        let scope = [
+            describe_starts(problem, outline, ending),
+            format!("every positive real unit for each robot, {turns}"),
+            problem.pattern.as_ref().map_or("every real pattern".to_owned(), ToString::to_string),
+        ];
+        ProofReport {
+            properties,
+            outline: outline.clone(),
+            scope,
+            shard: ending.shard,
+            is_stopped: ending.stopped.is_some(),
+            states: total.states,
+            steps: total.steps,
+            lights: lights.cloned().collect(),
+            work: total.work,
+            outdated: ending.outdated.clone(),
+        }
+    }
+
+    /// The worst verdict of any claim. It is never `sampled`.
+    pub fn verdict(&self) -> Verdict {
+        self.properties.iter().map(|property| property.verdict).max().unwrap_or(Verdict::Unknown)
+    }
+
+    /// The claims in the model's order, then the built-in ones.
+    pub fn properties(&self) -> &[Property] {
+        &self.properties
+    }
+
+    /// The number of symbolic states, over all parts of the proof.
+    pub fn states(&self) -> u64 {
+        self.states
+    }
+
+    /// The report as `prove --json` prints it.
+    pub fn to_json(&self) -> String {
+        let ProofReport {
+            outline: Outline { n, proof },
+            scope: [starts, frames, pattern],
+            work,
+            ..
+        } = self;
+        let mut document = json!({
+            "format": FORMAT,
+            "verdict": self.verdict(),
+            "states": self.states,
+            "steps": self.steps,
+            "lights_used": self.lights,
+            "untried_frames": [],
+            "scope": { "n": n, "starts": starts, "frames": frames, "pattern": pattern },
+            "parts": proof.parts,
+            "cuts": proof.cuts,
+            "solver": { "checked": work.checked, "external": work.external, "open": work.open, "program": proof.solver },
+            "properties": self.properties.iter().map(Property::to_value).collect::<Vec<_>>(),
+        });
+        self.outdated.add_to(&mut document);
+        write_document(&document)
+    }
+}
+
+impl fmt::Debug for ProofReport {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("ProofReport").field("properties", &self.properties).finish_non_exhaustive()
+    }
+}
+
+/// A number of robots for which the assumptions leave no start is named apart, since nothing was
+/// proved of it.
+fn describe_starts(
+    Problem { model, options, .. }: &Problem<'_>,
+    outline: &Outline,
+    ending: &Ending<Tally>,
+) -> String {
+    let is_whole = ending.shard == Shard::WHOLE && ending.stopped.is_none();
+    let sizes = outline.n.iter().map(|n| (n, !is_whole || ending.tally.by_size.contains_key(n)));
+    let [with, without] = [true, false].map(|has_starts| {
+        let chosen = sizes.clone().filter(|size| size.1 == has_starts);
+        chosen.map(|size| size.0.to_string()).collect::<Vec<_>>().join(", ")
+    });
+    let n = if with.is_empty() { &without } else { &with };
+    let n = format!("{n} robot{}", if n == "1" { "" } else { "s" });
+    let lights = match options.lights {
+        StartingLights::Any => "any lights",
+        StartingLights::Same => "any one light",
+        StartingLights::First => "the first light",
+    };
+    let mut starts = match (&outline.proof.robots, &outline.proof.from) {
+        (Some(robots), _) => format!("\"{robots}\", with {lights} where none is given"),
+        (_, Some(from)) => {
+            format!("every stable configuration of {n} with `{from}()`, with any lights")
+        }
+        _ => format!("every real placement of {n}, with {lights}"),
+    };
+    let assumed: Vec<&str> = model.assumptions.iter().map(|named| &named.0[..]).collect();
+    if !assumed.is_empty() && !options.ignore_assumptions {
+        starts += &format!(", assuming {}", assumed.join(" and "));
+    }
+    if !with.is_empty() && !without.is_empty() {
+        starts += &format!("; there is none of {without}");
+    }
+    starts
+}

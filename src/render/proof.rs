@@ -1,0 +1,42 @@
+//! The report of a proof, as text.
+
+use super::summary::{claims_table, count, departures};
+use crate::explore::{Property, Verdict};
+use crate::lang::{ClaimKind, Model};
+use crate::prove::ProofReport;
+use crate::world::Options;
+
+/// All but the counterexamples and the verdict.
+pub(crate) fn proof_summary(model: &Model, options: &Options, report: &ProofReport) -> String {
+    let ProofReport { scope: [starts, frames, pattern], work, .. } = report;
+    let moves = match &options.delta {
+        None => "rigid moves".to_owned(),
+        Some(_) if options.any_delta => "non-rigid moves with every positive delta".to_owned(),
+        Some(delta) => format!("non-rigid moves with delta {delta}"),
+    };
+    let (sight, more) = (model.sight.name(), departures(model, options.crashes, options.bound));
+    let mut text =
+        format!("{}: {sight} robots, {}{more}, {moves}\n", model.name(), options.scheduler);
+    text += &format!("Starts   {starts}\nFrames   {frames}\nPattern  {pattern}\n\n");
+    text += &claims_table(report.properties());
+    let proof = &report.outline.proof;
+    let parts = count(proof.parts as usize, "part");
+    text += &format!("\nStates   {} symbolic, in {parts}", report.states());
+    if !proof.cuts.is_empty() {
+        text += &format!(", cut at {}", proof.cuts.join(", "));
+    }
+    let regions = count(work.checked as usize, "region");
+    text += &format!("\nSolver   {regions} found empty on checked evidence");
+    if let Some(solver) = &proof.solver {
+        text += &format!(", and {} on the word of {solver}", work.external);
+    }
+    text += &format!("; {} undecided, and so kept\n", work.open);
+    let is_reached = |own: &Property| {
+        own.verdict == Verdict::Holds
+            && model.claim(&own.name).is_ok_and(|claim| claim.kind == ClaimKind::Sometimes)
+    };
+    if report.properties().iter().any(is_reached) {
+        text += "\nNote: a `sometimes` holds because some start in the scope gets there; others may not.\n";
+    }
+    text
+}
