@@ -11,9 +11,9 @@ use crate::world::{Options, Scheduler, frame_table};
 /// The version of every report, and of each stored file that every release can read.
 pub(crate) const FORMAT: u64 = 1;
 /// The version of a stored file that a reader of format 1 would misread.
-pub(crate) const EXTENDED_FORMAT: u64 = 2;
+const EXTENDED_FORMAT: u64 = 2;
 /// The version of one that a reader of format 2 would.
-pub(crate) const NEWEST_FORMAT: u64 = 3;
+const NEWEST_FORMAT: u64 = 3;
 
 /// One concrete execution that shows a claim to be false.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -10,10 +10,13 @@ mod kinds;
 mod limits;
 mod look;
 mod lsp;
+mod proof_shards;
 mod prove;
 mod render;
 mod replay;
 mod run;
 #[cfg(unix)]
 mod slurm;
+#[cfg(target_os = "linux")]
+mod stopping;
 mod sweep;
