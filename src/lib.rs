@@ -25,16 +25,17 @@ mod hash;
 #[doc(hidden)]
 pub mod internals;
 mod jobs;
+mod kernel;
 mod lang;
 mod look;
 mod lsp;
 mod prove;
-mod real;
 mod render;
 mod search;
 mod simulate;
 mod stop;
 mod sweep;
+mod symbolic;
 #[cfg(test)]
 mod testing;
 mod theorems;

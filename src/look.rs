@@ -3,8 +3,9 @@
 use std::convert::Infallible;
 
 use crate::error::Error;
-use crate::exact::{Frame, Point, Region, Sym, cover};
+use crate::exact::{Frame, Point};
 use crate::lang::{Fault, FrameSet, Light, Model, Question, Ruling, Span, Swarm};
+use crate::symbolic::{Region, Sym, cover};
 use crate::world::{AtRest, Options, Start, StartingLights, frame_table};
 
 /// The most ways for frames and choices to come out that one expression is followed through.

@@ -15,8 +15,8 @@ use crate::files::{ensure_folder, write_file};
 use crate::jobs::{Runner, digest};
 use crate::lang::Model;
 use crate::prove::{Aids, Proof, Scope};
-use crate::real::Program;
 use crate::render::count;
+use crate::symbolic::real::Program;
 
 /// Prove a model's claims for every real start, unit, orientation and pattern
 #[derive(Args)]

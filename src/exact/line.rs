@@ -56,13 +56,13 @@ impl Line {
 
     /// Its sign, if that is one and the same from 0 to 1. This takes no division.
     #[inline]
-    pub(super) fn sign_throughout(&self) -> Option<Signs> {
+    pub(crate) fn sign_throughout(&self) -> Option<Signs> {
         let (first, last) = (self.constant.sign(), self.constant.cmp(&self.slope.negated()));
         (first == last).then(|| Signs::of(first))
     }
 
     /// The signs that it takes on an interval.
-    pub(super) fn signs_on(&self, interval: &Interval) -> Signs {
+    pub(crate) fn signs_on(&self, interval: &Interval) -> Signs {
         let Some(root) = self.root() else { return Signs::of(self.constant.sign()) };
         let rising = [
             (interval.low.at < root, Signs::NEGATIVE),

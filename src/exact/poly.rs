@@ -72,7 +72,7 @@ impl Poly {
         Some(Poly(smallvec![(Monomial::of([index].into_iter())?, Rat::ONE)]))
     }
 
-    pub(super) fn of_line(line: &Line) -> Poly {
+    pub(crate) fn of_line(line: &Line) -> Poly {
         let variable = Poly::variable(line.mover).unwrap_or_default();
         variable.scaled(&line.slope).plus(&Poly::constant(line.constant.clone()))
     }
@@ -123,7 +123,7 @@ impl Poly {
     }
 
     /// Itself, if it is linear in a single variable.
-    pub(super) fn as_line(&self) -> Option<Line> {
+    pub(crate) fn as_line(&self) -> Option<Line> {
         let (constant, (Monomial(variable @ 1..=255), slope)) = (match &self.0[..] {
             [term] => (Rat::ZERO, term),
             [(Monomial::ONE, constant), term] => (constant.clone(), term),

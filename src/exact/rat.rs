@@ -154,7 +154,7 @@ impl Rat {
     }
 
     /// `a` and a whole `b` with no small square factor, such that `a√b` is the root of this number.
-    pub(super) fn without_squares(&self) -> (Rat, Rat) {
+    pub(crate) fn without_squares(&self) -> (Rat, Rat) {
         let denominator = self.denominator();
         let mut outside = Rat::ONE.checked_div(&denominator).unwrap_or_default();
         let inside = self.times(&denominator).times(&denominator);
@@ -177,13 +177,13 @@ impl Rat {
     }
 
     /// The square root, rounded down to this many binary places; 0 for a negative number.
-    pub(super) fn root_below(&self, places: u8) -> Rat {
+    pub(crate) fn root_below(&self, places: u8) -> Rat {
         let square = self.clone().max(Rat::ZERO).to_big();
         let scaled = (square.numer() << (2 * u32::from(places))) / square.denom();
         Rat::from_big(scaled.sqrt().into()).halved(places)
     }
 
-    pub(super) fn halved(&self, times: u8) -> Rat {
+    pub(crate) fn halved(&self, times: u8) -> Rat {
         Rat::from_big(self.to_big() / (BigInt::from(1) << times))
     }
 
@@ -193,7 +193,7 @@ impl Rat {
 
     /// `self - other` as a numerator and a denominator of at most 31 bits, not in lowest terms.
     #[inline(always)]
-    pub(super) fn gap(&self, other: &Rat) -> Option<(i64, i64)> {
+    pub(crate) fn gap(&self, other: &Rat) -> Option<(i64, i64)> {
         let [a, b, c, d] = self.words(other)?;
         let (numerator, denominator) = (a * d - c * b, b * d);
         (numerator.abs() | denominator < 1 << 31).then_some((numerator as i64, denominator as i64))
@@ -201,7 +201,7 @@ impl Rat {
 
     /// `a * b + sign * c * d` with one gcd in place of three, if the numbers are small enough.
     #[inline]
-    pub(super) fn two_fractions([a, b, c, d]: [&Rat; 4], sign: i8) -> Option<Rat> {
+    pub(crate) fn two_fractions([a, b, c, d]: [&Rat; 4], sign: i8) -> Option<Rat> {
         let ([an, ad, bn, bd], [cn, cd, dn, dd]) = (a.words(b)?, c.words(d)?);
         let [p, q, r, s] = [an * bn, ad * bd, cn * dn * i128::from(sign), cd * dd];
         Rat::small_sum([p, q, r, s])
@@ -209,7 +209,7 @@ impl Rat {
 
     /// The same for the squares of two gaps.
     #[inline]
-    pub(super) fn sum_of_squares((p, q): (i64, i64), (r, s): (i64, i64)) -> Option<Rat> {
+    pub(crate) fn sum_of_squares((p, q): (i64, i64), (r, s): (i64, i64)) -> Option<Rat> {
         Rat::small_sum([p * p, q * q, r * r, s * s].map(i128::from))
     }
 
@@ -226,7 +226,7 @@ impl Rat {
 
     /// The inner loop of visibility. Most pairs are told apart by their signs.
     #[inline]
-    pub(super) fn blocks_at([a, b]: [&Rat; 2], [c, d]: [&Rat; 2]) -> bool {
+    pub(crate) fn blocks_at([a, b]: [&Rat; 2], [c, d]: [&Rat; 2]) -> bool {
         let (across, up) = (a.sign(), b.sign());
         across == c.sign()
             && up == d.sign()
@@ -238,7 +238,7 @@ impl Rat {
     }
 
     /// Whether `a * b == c * d`, by cross-multiplying, which needs no gcd.
-    pub(super) fn products_equal(a: &Rat, b: &Rat, c: &Rat, d: &Rat) -> bool {
+    pub(crate) fn products_equal(a: &Rat, b: &Rat, c: &Rat, d: &Rat) -> bool {
         if let Some((left, right)) =
             a.of_integers(b, i64::checked_mul).zip(c.of_integers(d, i64::checked_mul))
         {

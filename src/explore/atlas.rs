@@ -16,8 +16,8 @@ use super::system::{Label, MAX_RECENT_ROBOTS, Swarms};
 use super::{Goal, Report};
 use crate::hash::{FastMap, Interner};
 use crate::lang::{Branches, ClaimKind, Model};
-use crate::real::members;
 use crate::search::{StateId, Store};
+use crate::symbolic::real::members;
 use crate::world::{Findings, Limit, Options, Reduction, Robot, Start, Watch, World};
 
 /// Larger swarms seldom meet each other's states.

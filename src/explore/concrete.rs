@@ -1,9 +1,10 @@
 //! Turns a route through the graph into a trace: one frame per robot, one position per look.
 
 use super::system::Swarms;
-use crate::exact::{Bound, Interval, Rat, Region, Similarity};
+use crate::exact::{Bound, Interval, Rat, Similarity};
 use crate::lang::FrameSet;
 use crate::search::{Hop, Route, Search, StateId};
+use crate::symbolic::Region;
 use crate::trace::{Action, Event, Failure, Kind, Loop, Placed, Record, confirm};
 use crate::world::{
     Evaluator, Findings, Merge, Obligation, Outcome, Phase, Robot, Scene, StepKind, World,

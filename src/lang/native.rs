@@ -1,8 +1,9 @@
 //! Rules written in Rust.
 
 use super::Light;
-use crate::exact::{Number, Point, Rat, Sym};
-use crate::real::Real;
+use crate::exact::{Number, Point, Rat};
+use crate::symbolic::Sym;
+use crate::symbolic::real::Real;
 
 /// An algorithm as Rust code, for [`Model::with_rule`](crate::Model::with_rule).
 ///

@@ -6,7 +6,8 @@ use std::cmp::Ordering;
 use super::compile::{Axes, Env, Picks, Viewpoint, sorted_by};
 use super::model::Algorithm;
 use super::{Branches, Evaluable, Fault, Light, Model, Predicate, Seen, Sight, Span, View};
-use crate::exact::{Arithmetic, Frame, Number, Point, Rat, with_roots};
+use crate::exact::{Arithmetic, Frame, Number, Point, Rat};
+use crate::symbolic::with_roots;
 
 /// The most ways in which the `choose`s of one look may come out.
 const MAX_RULINGS: usize = 10_000;

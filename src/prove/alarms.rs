@@ -7,8 +7,8 @@ use super::state::{Obligations, State};
 use super::system::{Expanded, Prover, Trouble};
 use super::witness::Instance;
 use crate::lang::{ClaimKind, MAX_MOVES, RULE_DEFINED};
-use crate::real::{Conditions, members};
 use crate::search::{Moves, Search, StateId, Visitor};
+use crate::symbolic::real::{Conditions, members};
 use crate::trace::Record;
 use crate::world::Obligation;
 

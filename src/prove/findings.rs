@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 use super::complete::Complete;
 use crate::explore::{Goal, Property, Verdict};
 use crate::lang::{Branches, Model};
-use crate::real::Work;
+use crate::symbolic::real::Work;
 use crate::trace::{Record, Trace};
 
 pub(super) const UNSEARCHED: &str = "some part of the proof was not searched to its end";

@@ -7,8 +7,8 @@ use super::{Findings, Problem};
 use crate::error::Error;
 use crate::explore::{Frontier, Goal, Handover, MostMoves, Property, Report, Verdict};
 use crate::lang::{MAX_MOVES, Model};
-use crate::real::Backing;
 use crate::stop;
+use crate::symbolic::real::Backing;
 use crate::trace::confirm;
 use crate::world::{Options, Start, World};
 
@@ -56,7 +56,7 @@ fn search(
     let total = problem.prove_part(&roots, 0, watch, &|| work.get() == 0);
     let is_complete = !stop::is_due() && (options.keep_going || total.first_violation().is_none());
     drop(guard);
-    crate::real::reset(Backing::default());
+    crate::symbolic::real::reset(Backing::default());
 
     report.scope.limit = watch.reached().or(report.scope.limit);
     add_figures(report, &world.model, &total, is_complete);

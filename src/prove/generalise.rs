@@ -6,7 +6,7 @@ use rand_chacha::ChaCha8Rng;
 use super::state::State;
 use super::subsume::{contains, fits, instance};
 use crate::exact::{Rat, Signs};
-use crate::real::{Conditions, Effort, MAX_VARIABLES, Term};
+use crate::symbolic::real::{Conditions, Effort, MAX_VARIABLES, Term};
 
 /// A state that contains both, with a variable wherever their terms differ, and the conditions
 /// that both meet. Unless `is_thorough` only the old one's are tried, so that repeating this ends.

@@ -6,7 +6,7 @@ use super::state::{Body, Phase, Place, State};
 use crate::error::Error;
 use crate::exact::{Point, Signs};
 use crate::explore::Handover;
-use crate::real::{self, Effort, Term};
+use crate::symbolic::real::{self, Effort, Term};
 use crate::world::{self, Obligation, Robot};
 
 impl Problem<'_> {

@@ -2,12 +2,13 @@
 
 use super::problem::Problem;
 use super::state::{Place, State};
-use crate::exact::{Point, Tower};
+use crate::exact::Point;
 use crate::lang::{
     Branches, Fault, FrameReads, FrameSet, GlobalState, Light, Predicate, Ruling, Span, Status,
     Swarm, collision,
 };
-use crate::real::{Case, Conditions, Real, RealFrame, Term, cover};
+use crate::symbolic::Tower;
+use crate::symbolic::real::{Case, Conditions, Real, RealFrame, Term, cover};
 use crate::world::{Limit, Reduction};
 
 /// Why a state cannot be expanded as it is.

@@ -7,7 +7,7 @@ use super::instant::{Decisions, Instant, Obstacle, Remarks};
 use super::state::Place;
 use crate::hash::FastMap;
 use crate::lang::{Fault, FrameSet, Light};
-use crate::real::{Case, Conditions, Term, has_radicals};
+use crate::symbolic::real::{Case, Conditions, Term, has_radicals};
 
 /// All are forgotten when there are this many. The search has moved on by then.
 const MAX_KEPT: usize = 20_000;
@@ -23,7 +23,7 @@ struct Key {
     lights: Vec<Light>,
     /// The pattern, the frames and the positions.
     slots: Vec<Term>,
-    conditions: crate::real::Identity,
+    conditions: crate::symbolic::real::Identity,
 }
 
 #[derive(Default)]

@@ -9,7 +9,7 @@ use super::instant::{Instant, Obstacle};
 use super::state::{Body, Obligations, Phase, Place, State};
 use super::system::{Actors, Expanded, Prover};
 use crate::exact::{Monomial, Point, Signs};
-use crate::real::{Effort, Real, Term, members, with_defined_radicals};
+use crate::symbolic::real::{Effort, Real, Term, members, with_defined_radicals};
 
 /// The phase of a robot that sets off in this step, until its direction is known.
 pub(super) const SETTING_OFF: Phase = Phase::Moving { axis: 0, direction: Signs::NONE };

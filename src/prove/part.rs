@@ -15,8 +15,8 @@ use super::witness::Instance;
 use crate::explore::FIRST_VIOLATION;
 use crate::explore::Goal;
 use crate::hash::FastMap;
-use crate::real::{self};
 use crate::search::{Search, StateId, Store, Visitor};
+use crate::symbolic::real::{self};
 use crate::world::{Limit, Reduction, Watch};
 
 /// How often a step may come back before it is generalised, and whether to be careful: at first,

@@ -18,7 +18,7 @@ use crate::exact::Rat;
 use crate::explore::{Property, Verdict, broken_assumption_error};
 use crate::jobs::{Ending, Job, Plan, Runner, Shard, Share, Stopped};
 use crate::lang::Model;
-use crate::real::{Backing, Program, take_work};
+use crate::symbolic::real::{Backing, Program, take_work};
 use crate::world::{Options, Reduction};
 
 /// Proves or refutes the claims of `model` for every start in `scope`, on all cores.

@@ -8,7 +8,7 @@
 use super::state::{Layout, Place, State};
 use super::system::Transition;
 use crate::exact::{Monomial, Poly, Rat, Signs};
-use crate::real::{Conditions, Effort, Real, Term, Variables, cover};
+use crate::symbolic::real::{Conditions, Effort, Real, Term, Variables, cover};
 
 /// A gain is enough if it is at least this share of a unit or of delta.
 const SHARE: u32 = 1024;

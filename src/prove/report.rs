@@ -10,7 +10,7 @@ use super::tally::Tally;
 use crate::explore::{Property, Verdict};
 use crate::jobs::{Ending, Outdated, Shard};
 use crate::lang::Agreement;
-use crate::real::Work;
+use crate::symbolic::real::Work;
 use crate::trace::{FORMAT, write_document};
 use crate::world::StartingLights;
 

@@ -9,7 +9,7 @@ use super::state::{Body, Layout, Mode, Phase, Place, State};
 use crate::error::Error;
 use crate::exact::{Point, Poly, Signs};
 use crate::lang::{Agreement, ClaimKind, Fault, Light};
-use crate::real::{self, Conditions, Effort, Real, Term, assume, cover, members};
+use crate::symbolic::real::{self, Conditions, Effort, Real, Term, assume, cover, members};
 use crate::world::{Leads, Limit, Pattern, Start, StartingLights};
 
 /// A root in a form that any thread can read.

@@ -7,8 +7,8 @@ use std::rc::Rc;
 
 use crate::exact::{Point, Signs};
 use crate::lang::{FrameSet, Light};
-use crate::real::{Conditions, MAX_VARIABLES, Real, RealFrame, Term, Variables, members};
 use crate::search::Part;
+use crate::symbolic::real::{Conditions, MAX_VARIABLES, Real, RealFrame, Term, Variables, members};
 use crate::world::Leads;
 
 /// The most variables that a state keeps of positions which robots have left.

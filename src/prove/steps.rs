@@ -6,7 +6,7 @@ use super::state::{Body, Layout, Obligations, Phase, Place, State};
 use super::system::{Actors, Expanded, Prover, Trouble};
 use crate::exact::{Point, Signs};
 use crate::lang::{Fault, FrameSet};
-use crate::real::{Conditions, Effort, Real, Term, definitions};
+use crate::symbolic::real::{Conditions, Effort, Real, Term, definitions};
 use crate::world::{Leads, Lookers, Reduction};
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -10,8 +10,8 @@ use super::state::{Mode, Place, State, Stored};
 use super::system::Prover;
 use crate::exact::{Rat, Signs};
 use crate::hash::FastMap;
-use crate::real::{Effort, MAX_VARIABLES, Term, members};
 use crate::search::{Search, StateId};
+use crate::symbolic::real::{Effort, MAX_VARIABLES, Term, members};
 
 const SINGLE_TURNS: usize = 4;
 

@@ -11,8 +11,8 @@ use super::looks::Looks;
 use super::problem::Problem;
 use super::state::{Body, Obligations, State, Stored};
 use crate::lang::{ClaimKind, Fault, Span};
-use crate::real::{Case, Conditions, Term, forget_radicals, members};
 use crate::search::{Expansion, System};
+use crate::symbolic::real::{Case, Conditions, Term, forget_radicals, members};
 use crate::world::{Limit, Obligation};
 
 /// What may be wrong in a state. The numbers are those of obligations.

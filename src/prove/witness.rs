@@ -10,7 +10,7 @@ use crate::exact::{Frame, Interval, Point, Rat, Signs};
 use crate::explore::{Property, explore};
 use crate::files::Listed;
 use crate::lang::Light;
-use crate::real::{Conditions, Effort, Term};
+use crate::symbolic::real::{Conditions, Effort, Term};
 use crate::world::{
     Options, Pattern, Start, StartingLights, Watch, holds_at_start, is_legal_frame,
 };

@@ -10,10 +10,11 @@ use std::collections::HashSet;
 use serde::Serialize;
 
 use super::cause::Example;
-use crate::exact::{Frame, Point, Rat, Region};
+use crate::exact::{Frame, Point, Rat};
 use crate::hash::FastHash;
 use crate::lang::{Fault, FrameSet, Light, Model, Ruling, Swarm};
 use crate::search::{Expansion, Search, Store, System};
+use crate::symbolic::Region;
 use crate::world::{Evaluator, Limit, Merge, Outcome, Precision, Robot, Scene, World};
 
 /// The walk ends at numbers this much longer than the input's, where a run is drifting off.

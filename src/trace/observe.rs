@@ -3,11 +3,12 @@
 use std::convert::Infallible;
 
 use super::{Action, Event, Machine};
-use crate::exact::{Bound, Cell, Frame, Interval, Point, Rat, Region, Sym, cover};
+use crate::exact::{Bound, Frame, Interval, Point, Rat};
 use crate::lang::{
     Blame, Claim, ClaimKind, Fault, FrameSet, GlobalState, Light, OnRationals, Predicate, Status,
     Swarm, collision,
 };
+use crate::symbolic::{Cell, Region, Sym, cover};
 
 /// The two sides of a claim at one instant.
 #[derive(Clone, Copy, Debug)]

@@ -4,9 +4,10 @@ use std::fmt;
 
 use super::instants::instants;
 use super::{Action, Event, Kind, Machine, Overtaking, Reading, Record, Trace};
-use crate::exact::{Bound, Cell, Rat};
+use crate::exact::{Bound, Rat};
 use crate::lang::{Blame, Claim, ClaimKind, Fault, MAX_MOVES, Model, RULE_DEFINED};
 use crate::stop;
+use crate::symbolic::Cell;
 use crate::world::{Scheduler, holds_at_start, symmetry_left};
 
 /// Why a trace is not a counterexample.

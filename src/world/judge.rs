@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use super::scene::{Survey, Task};
 use super::{Evaluator, Limit, Reduction, Robot};
-use crate::exact::{Cell, Frame};
+use crate::exact::Frame;
 use crate::lang::{
     Claim, ClaimKind, Fault, FrameSet, GlobalState, OnRationals, Predicate, Span, Status, Swarm,
 };
+use crate::symbolic::Cell;
 
 /// A claim, or its instance for one robot.
 #[derive(Clone)]

@@ -5,10 +5,11 @@ use smallvec::SmallVec;
 
 use super::scene::Task;
 use super::{Coverage, Evaluator, Limit, Precision, Reduction, World};
-use crate::exact::{Bound, Cell, Cells, Frame, Point, Region};
+use crate::exact::{Bound, Frame, Point};
 use crate::lang::{
     Branches, Fault, FrameReads, FrameSet, IRRATIONAL, Light, Model, OnRationals, Span, Swarm,
 };
+use crate::symbolic::{Cell, Cells, Region};
 
 /// Why a search does not cover everything.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

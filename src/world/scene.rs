@@ -7,11 +7,9 @@ use smallvec::SmallVec;
 
 use super::memo::{Looks, SharedLooks};
 use super::{Findings, Limit, Phase, Precision, Reduction, Robot, World};
-use crate::exact::{
-    Bound, Cell, Cells, Interval, Point, Rat, Region, Segment, Sym, cover, on_segment,
-    segments_meet,
-};
+use crate::exact::{Bound, Interval, Point, Rat, Segment, on_segment, segments_meet};
 use crate::lang::{Fault, IRRATIONAL, Light, OnRationals, Swarm};
+use crate::symbolic::{Cell, Cells, Region, Sym, cover};
 
 /// Shared by all states whose robots have the same appearance.
 pub(crate) struct Scene {

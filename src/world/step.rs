@@ -7,8 +7,9 @@ use smallvec::SmallVec;
 use super::{
     Doubt, Evaluator, Leads, Limit, Lookers, Outcome, Phase, Precision, Reduction, Robot, Timing,
 };
-use crate::exact::{Bound, Region};
+use crate::exact::Bound;
 use crate::lang::{Branches, FrameSet};
+use crate::symbolic::Region;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum StepKind {

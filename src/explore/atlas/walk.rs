@@ -5,8 +5,8 @@ use crate::explore::report::Scope;
 use crate::explore::{Goal, MostMoves, Property, Report, Swarms, Verdict};
 use crate::hash::FastMap;
 use crate::lang::{ClaimKind, Light};
-use crate::real::members;
 use crate::search::StateId;
+use crate::symbolic::real::members;
 use crate::world::{Untried, World};
 
 /// The walk is recursive, so it is given up at this depth.

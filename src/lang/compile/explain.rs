@@ -6,7 +6,7 @@
 use super::super::Span;
 use super::super::ir::{Fold, Node, Op, Primitive, Type};
 use super::{Code, Compiler, Env, Evaluable, Predicate};
-use crate::exact::Sym;
+use crate::symbolic::Sym;
 
 /// A simple condition as it was evaluated.
 #[derive(Clone)]

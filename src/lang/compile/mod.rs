@@ -22,8 +22,9 @@ use std::sync::OnceLock;
 
 use super::Span;
 use super::ir::{Fold, Node, Op, Primitive, Slot, Telling, Type};
-use crate::exact::{Point, Rat, Sym};
-use crate::real::Real;
+use crate::exact::{Point, Rat};
+use crate::symbolic::Sym;
+use crate::symbolic::real::Real;
 pub(super) use env::Env;
 pub(crate) use env::{Branches, Fault, IRRATIONAL};
 pub(crate) use numbers::{Axes, Evaluable, OnRationals};

@@ -6,8 +6,9 @@ use super::super::{Decision, View};
 use super::scratch::{self, Pool};
 use super::values::Datum;
 use super::{Code, Compiler, Program};
-use crate::exact::{Frame, Local, Number, Point, Rat, Sym, similar};
-use crate::real::{Real, RealFrame, surely_similar};
+use crate::exact::{Frame, Local, Number, Point, Rat, similar};
+use crate::symbolic::Sym;
+use crate::symbolic::real::{Real, RealFrame, surely_similar};
 
 pub(crate) trait Evaluable: Number {
     /// The numbers of what stays fixed during a move: the pattern, and the ends of the move.
@@ -156,6 +157,6 @@ impl Axes<Real> for RealFrame {
     }
 
     fn upwards(&self) -> Point<Real> {
-        self.y().scaled(&Real(crate::real::Term::ONE.over(self.unit().0)))
+        self.y().scaled(&Real(crate::symbolic::real::Term::ONE.over(self.unit().0)))
     }
 }

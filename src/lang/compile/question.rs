@@ -4,7 +4,8 @@ use super::super::ir::{Node, Type};
 use super::super::{GlobalState, Light, Model, Swarm};
 use super::values::Value;
 use super::{Compiler, Env, Fault, Picks, Viewpoint};
-use crate::exact::{Frame, Sym};
+use crate::exact::Frame;
+use crate::symbolic::Sym;
 
 pub(crate) struct Question(pub(in crate::lang) Node);
 

@@ -7,8 +7,9 @@ use super::super::{GlobalState, Swarm};
 use super::positions::{Cells, Positions};
 use super::values::Value;
 use super::{Env, Evaluable};
-use crate::exact::{Rat, Sym};
-use crate::real::Real;
+use crate::exact::Rat;
+use crate::symbolic::Sym;
+use crate::symbolic::real::Real;
 
 #[derive(Default)]
 pub(crate) struct Scratch<N> {

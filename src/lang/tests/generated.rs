@@ -8,10 +8,11 @@ use std::rc::Rc;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use crate::exact::{Frame, Interval, Local, Point, Rat, Region, Similarity, Sym, cover};
+use crate::exact::{Frame, Interval, Local, Point, Rat, Similarity};
 use crate::lang::builtins::{Form, names};
 use crate::lang::{Fault, FrameSet, GlobalState, Light, Model, OnRationals, Status, Swarm};
 use crate::stop;
+use crate::symbolic::{Region, Sym, cover};
 use crate::testing::{Generator, cases};
 
 /// Three robots, of which the first two may be under way, and a model with one claim.

@@ -6,8 +6,9 @@ use std::cmp::Ordering;
 use super::Effort;
 use super::conditions::Conditions;
 use super::term::{Atom, Term};
-use crate::exact::{Arithmetic, Number, Point, Rat, Signs, Tower, by_value_operators};
+use crate::exact::{Arithmetic, Number, Point, Rat, Signs, by_value_operators};
 use crate::stop;
+use crate::symbolic::Tower;
 
 const MAX_CASES: usize = 4000;
 /// A number that passes more whole numbers than this is not cut at each of them.

@@ -6,9 +6,9 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
-use crate::exact::solver::factors;
 use crate::exact::{Monomial, Poly, Rat};
 use crate::hash::{FastMap, Interner};
+use crate::symbolic::solver::factors;
 
 pub(crate) const MAX_VARIABLES: usize = 128;
 const MAX_POWER: i32 = 64;

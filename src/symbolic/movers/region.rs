@@ -2,10 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::line::Line;
-use super::poly::Poly;
-use super::signs::Signs;
-use super::{Bound, Interval, Rat};
+use crate::exact::{Bound, Interval, Line, Poly, Rat, Signs};
 
 /// One interval within `[0, 1]` per mover, and the conditions that no interval can express.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]

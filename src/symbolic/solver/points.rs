@@ -6,9 +6,9 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use smallvec::SmallVec;
 
-use super::evidence::Condition;
 use super::refute::relaxed;
 use crate::exact::{Interval, Monomial, Poly, Rat, Signs};
+use crate::kernel::Condition;
 
 pub(crate) struct PointSearch<'a> {
     conditions: &'a [Condition],

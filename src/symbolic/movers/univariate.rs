@@ -2,8 +2,8 @@
 
 use std::cmp::Ordering;
 
-use super::Rat;
 use super::cover::abandon;
+use crate::exact::Rat;
 use crate::stop;
 
 /// One operation on longer numbers than this takes a large part of a second.
@@ -11,7 +11,7 @@ const MAX_BITS: u64 = 1 << 17;
 
 /// Coefficients from the power 0 up, the last of them not zero.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Univariate(pub Vec<Rat>);
+pub(crate) struct Univariate(pub Vec<Rat>);
 
 /// Passes on a number, unless it is too long to go on with or time has run out.
 fn affordable(number: Rat) -> Option<Rat> {

@@ -2,8 +2,8 @@
 
 use super::{Conditions, Effort, Real, Term, cover, join};
 use crate::exact::Rat;
-use crate::exact::solver::Condition;
-use crate::exact::solver::tests::{conditions, grid, meets, poly, seeds};
+use crate::symbolic::solver::Condition;
+use crate::symbolic::solver::tests::{conditions, grid, meets, poly, seeds};
 
 fn contains(case: &Conditions, point: &[Rat]) -> bool {
     case.is_met_at(point)

@@ -3,7 +3,8 @@
 
 use std::rc::Rc;
 
-use super::{Arithmetic, Rat, Sym};
+use super::Sym;
+use crate::exact::{Arithmetic, Rat};
 
 /// Neither part is itself undivided, and the denominator is positive.
 #[derive(Clone, Debug)]

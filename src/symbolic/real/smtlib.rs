@@ -7,9 +7,9 @@ use std::time::{Duration, Instant};
 use clap::ValueEnum;
 
 use crate::error::Error;
-use crate::exact::solver::Condition;
 use crate::exact::{Poly, Rat, Signs};
 use crate::files::MARK;
+use crate::symbolic::solver::Condition;
 
 const TIME_PER_QUESTION: Duration = Duration::from_secs(10);
 

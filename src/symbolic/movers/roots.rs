@@ -6,8 +6,8 @@ use std::cell::RefCell;
 use std::cmp::Ordering;
 use std::rc::Rc;
 
-use super::Rat;
 use super::univariate::Univariate;
+use crate::exact::Rat;
 use crate::hash::FastMap;
 
 /// Brackets are narrowed this far, so that their ends are good bounds on the root.
@@ -19,7 +19,7 @@ const MAX_KNOWN_POLYNOMIALS: usize = 2048;
 /// A root of a square-free polynomial strictly between `low` and `high`, where the polynomial has
 /// no other root and is not 0. It is irrational, unless its denominator would be enormous.
 #[derive(Clone)]
-pub(super) struct Bracket {
+pub(crate) struct Bracket {
     poly: Rc<Univariate>,
     pub low: Rat,
     pub high: Rat,
@@ -81,7 +81,7 @@ impl Bracket {
 
 /// The roots from 0 to 1 of one polynomial.
 #[derive(Clone)]
-pub(super) struct Roots {
+pub(crate) struct Roots {
     pub square_free: Rc<Univariate>,
     pub rational: Vec<Rat>,
     pub brackets: Vec<Bracket>,
@@ -92,7 +92,7 @@ thread_local! {
     static KNOWN_ROOTS: RefCell<FastMap<Univariate, Rc<Roots>>> = RefCell::default();
 }
 
-pub(super) fn roots(poly: &Univariate) -> Option<Rc<Roots>> {
+pub(crate) fn roots(poly: &Univariate) -> Option<Rc<Roots>> {
     KNOWN_ROOTS.with_borrow_mut(|known| {
         if let Some(roots) = known.get(poly) {
             return Some(roots.clone());
@@ -141,7 +141,7 @@ fn isolate(poly: &Univariate) -> Option<Roots> {
 
 /// Narrows the brackets until none touches a mark or another one. A root that turns out to be
 /// rational joins the marks, and one that two polynomials share is kept once.
-pub(super) fn separate(mut pending: Vec<Bracket>, marks: &mut Vec<Rat>) -> Option<Vec<Bracket>> {
+pub(crate) fn separate(mut pending: Vec<Bracket>, marks: &mut Vec<Rat>) -> Option<Vec<Bracket>> {
     let mut apart: Vec<Bracket> = Vec::new();
     while let Some(bracket) = pending.pop() {
         let mark = marks.iter().find(|mark| bracket.holds(mark));

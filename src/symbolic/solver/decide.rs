@@ -4,12 +4,12 @@
 //! room for that variable, or two of its bounds clash there. A clash depends only on the signs of a
 //! few polynomials without the variable, so those are split on, and the search goes on in each case.
 
-use super::evidence::{Condition, Evidence, Summand, known_signs, narrowed};
 use super::factor::factors;
 use super::irrational::{seem_crossed, seem_met};
 use super::points::PointSearch;
 use super::refute::{Reach, refute, relaxed};
 use crate::exact::{Poly, Rat, Signs};
+use crate::kernel::{Condition, Evidence, Summand, known_signs, narrowed};
 
 /// A step is a linear program or a split.
 const QUICK_STEPS: usize = 60;

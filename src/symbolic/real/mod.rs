@@ -19,7 +19,7 @@ mod term;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use crate::exact::solver::Effort;
+pub(crate) use crate::symbolic::solver::Effort;
 pub(crate) use conditions::{Conditions, Identity};
 pub(crate) use join::join;
 pub(crate) use number::{Case, Real, assume, cover};

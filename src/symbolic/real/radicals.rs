@@ -7,7 +7,8 @@ use std::cell::RefCell;
 use std::ops::Range;
 
 use super::{Real, Term, Variables, members};
-use crate::exact::{Arithmetic, Rat, Signs, Tower};
+use crate::exact::{Arithmetic, Rat, Signs};
+use crate::symbolic::Tower;
 
 /// These variables are no slot's, and none from the past.
 const RADICALS: Range<usize> = 97..122;

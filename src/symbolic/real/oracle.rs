@@ -6,9 +6,9 @@ use serde::{Deserialize, Serialize};
 
 use super::smtlib::{Program, question};
 use super::term::Atom;
-use crate::exact::solver::{Condition, Effort, PointSearch, decide};
 use crate::exact::{Rat, Signs};
 use crate::hash::FastMap;
+use crate::symbolic::solver::{Condition, Effort, PointSearch, decide};
 
 pub(crate) type Literal = (Atom, Signs);
 

@@ -4,9 +4,10 @@ use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::evidence::Evidence;
-use super::{Condition, Effort, decide};
+use super::{Effort, decide};
 use crate::exact::{Monomial, Poly, Rat, Signs};
+use crate::kernel::Condition;
+use crate::kernel::Evidence;
 use crate::testing::cases;
 
 const VARIABLES: usize = 3;

@@ -4,8 +4,10 @@ use std::cell::Cell;
 use std::cmp::Ordering;
 use std::rc::Rc;
 
+use super::Sym;
 use super::cover::{abandon, require_run};
-use super::{Arithmetic, Interval, Rat, Sym, Tower};
+use crate::exact::{Arithmetic, Interval, Rat};
+use crate::symbolic::Tower;
 
 /// Roots are bracketed to this many binary places, which settles most signs without squaring.
 const PRECISION: u8 = 128;

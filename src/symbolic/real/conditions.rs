@@ -7,8 +7,8 @@ use super::Effort;
 pub(crate) use super::oracle::Literal;
 use super::oracle::{self, Answer};
 use super::term::{Atom, MAX_VARIABLES, Product, Term, Variables, members};
-use crate::exact::solver::completed_squares;
 use crate::exact::{Rat, Signs};
+use crate::symbolic::solver::completed_squares;
 
 #[derive(Clone)]
 pub(crate) struct Conditions {

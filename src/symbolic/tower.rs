@@ -5,7 +5,7 @@
 
 use std::cmp::Ordering;
 
-use super::Number;
+use crate::exact::Number;
 
 pub(crate) trait Tower: Number {
     /// Stands for one root. Those under a root come before it.

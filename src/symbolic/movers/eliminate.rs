@@ -6,11 +6,10 @@
 
 use smallvec::SmallVec;
 
-use super::poly::Poly;
-use super::signs::Signs;
+use super::Region;
 use super::solve::{Piece, solve};
 use super::univariate::Univariate;
-use super::{Bound, Interval, Rat, Region};
+use crate::exact::{Bound, Interval, Poly, Rat, Signs};
 use crate::stop;
 
 /// The steps that one projection may take before it drops conditions.

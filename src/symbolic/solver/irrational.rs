@@ -1,11 +1,11 @@
 //! Notices conditions that seem to be met at an irrational point. No rational point shows that,
 //! and the search for evidence against it would be long and in vain. Nothing rests on this but speed.
 
-use super::evidence::Condition;
 use super::points::PointSearch;
-use crate::exact::roots::roots;
-use crate::exact::univariate::Univariate;
 use crate::exact::{Poly, Rat, Signs};
+use crate::kernel::Condition;
+use crate::symbolic::movers::roots::roots;
+use crate::symbolic::movers::univariate::Univariate;
 
 /// An equation in one variable: its index, that variable, and its coefficients from the power 0 up.
 fn equation(conditions: &[Condition]) -> Option<(usize, usize, Vec<Rat>)> {

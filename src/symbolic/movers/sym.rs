@@ -6,14 +6,11 @@ use std::cmp::Ordering;
 use std::rc::Rc;
 
 use super::cover::{abandon, constant_value, may_have, some_value, test, test_line};
-use super::line::Line;
-use super::number::{Number, Sealed, by_value_operators};
-use super::poly::Poly;
-use super::signs::Signs;
-use super::solver::square_root;
 use super::surd::Surd;
 use super::undivided::Undivided;
-use super::{Point, Rat, Tower};
+use crate::exact::{Arithmetic, Line, Number, Point, Poly, Rat, Signs, by_value_operators};
+use crate::symbolic::Tower;
+use crate::symbolic::solver::square_root;
 
 #[derive(Clone, Debug)]
 pub(crate) enum Sym {
@@ -241,7 +238,7 @@ fn product(poly: &Poly, factor: &Option<Poly>) -> Option<Poly> {
     factor.as_ref().map_or_else(|| Some(poly.clone()), |factor| poly.times(factor))
 }
 
-impl Sealed for Sym {
+impl Arithmetic for Sym {
     fn stretch([x, y]: [&Sym; 2]) -> Option<[[Rat; 2]; 2]> {
         let ends = |own: &Sym| match own {
             Sym::Fixed(value) => Some([value.clone(), value.clone()]),

@@ -9,10 +9,8 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
-use super::line::Line;
-use super::poly::Poly;
-use super::signs::Signs;
-use super::{Rat, Region};
+use super::Region;
+use crate::exact::{Line, Poly, Rat, Signs};
 use crate::hash::FastMap;
 use crate::stop;
 

@@ -3,9 +3,8 @@
 use std::cmp::Ordering;
 
 use super::roots::{Bracket, roots, separate};
-use super::signs::Signs;
 use super::univariate::Univariate;
-use super::{Interval, Rat};
+use crate::exact::{Interval, Rat, Signs};
 
 /// A part of the solution set.
 #[derive(Debug)]

@@ -1,10 +1,10 @@
 //! Looks for evidence that conditions are impossible: a linear program over their products.
 
-use super::evidence::{Condition, Evidence, Summand};
 use super::factor::completed_squares;
 use super::simplex::{Solution, solve};
 use crate::exact::{Monomial, Poly, Rat, Signs};
 use crate::hash::FastMap;
+use crate::kernel::{Condition, Evidence, Summand};
 
 /// Which products take part.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -1,10 +1,9 @@
 //! Decides whether sign conditions on polynomials can be met by real numbers.
 //!
-//! The answer is a rational point, or evidence that `evidence` checks without trusting the rest,
+//! The answer is a rational point, or evidence that the kernel checks without trusting the rest,
 //! or neither.
 
 mod decide;
-mod evidence;
 mod factor;
 mod irrational;
 mod points;
@@ -13,7 +12,7 @@ mod simplex;
 #[cfg(test)]
 pub(crate) mod tests;
 
+pub(crate) use crate::kernel::Condition;
 pub(crate) use decide::{Effort, decide};
-pub(crate) use evidence::Condition;
 pub(crate) use factor::{completed_squares, factors, normalizer, square_root};
 pub(crate) use points::PointSearch;

@@ -1,10 +1,11 @@
 //! Whether a region has a point: by the solver where movers are tied together, and by Sturm
 //! sequences for a mover alone.
 
+use super::Region;
 use super::eliminate::variables;
 use super::solve::Piece;
-use super::solver::{Condition, Effort, PointSearch, decide, normalizer};
-use super::{Bound, Interval, Poly, Rat, Region, Signs};
+use crate::exact::{Bound, Interval, Poly, Rat, Signs};
+use crate::symbolic::solver::{Condition, Effort, PointSearch, decide, normalizer};
 
 enum Answer {
     Found(Vec<Rat>),

@@ -23,7 +23,7 @@ pub(crate) struct Summand {
     pub factors: Vec<Poly>,
 }
 
-pub(super) fn known_signs(poly: &Poly, conditions: &[Condition]) -> Signs {
+pub(crate) fn known_signs(poly: &Poly, conditions: &[Condition]) -> Signs {
     let own = poly.as_constant().map_or(Signs::ALL, |value| Signs::of(value.sign()));
     conditions
         .iter()
@@ -32,7 +32,7 @@ pub(super) fn known_signs(poly: &Poly, conditions: &[Condition]) -> Signs {
 }
 
 /// The conditions with one more.
-pub(super) fn narrowed(conditions: &[Condition], poly: &Poly, signs: Signs) -> Vec<Condition> {
+pub(crate) fn narrowed(conditions: &[Condition], poly: &Poly, signs: Signs) -> Vec<Condition> {
     let others = conditions.iter().filter(|condition| condition.0 != *poly).cloned();
     others.chain([(poly.clone(), signs.and(known_signs(poly, conditions)))]).collect()
 }
