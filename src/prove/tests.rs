@@ -24,22 +24,25 @@ use crate::trace::{Action, Event, Kind, Machine, Placed, Record, replay};
 use crate::world::{Limit, Options, Pattern, Reduction, Scheduler, Start, Watch, frame_table};
 
 fn problem<'a>(model: &'a Model, options: &'a Options, n: usize) -> Problem<'a> {
-    Problem::new(
-        model,
-        options,
-        Scope::Every(vec![n], None),
-        Some(Pattern::Row),
-        Backing::default(),
-    )
-    .unwrap()
+    let scope = Scope::Every(vec![n], None);
+    Problem::new(model, options, scope, Some(Pattern::Row), Backing::default()).unwrap()
+}
+
+fn prove(model: &Model, options: &Options, n: usize) -> Vec<Property> {
+    prove_for(Some(Pattern::Row), model, options, n)
 }
 
 /// Gives up after a fixed amount of work, since a generated rule may have no end of cases.
-fn prove(model: &Model, options: &Options, n: usize) -> Vec<Property> {
+fn prove_for(
+    pattern: Option<Pattern>,
+    model: &Model,
+    options: &Options,
+    n: usize,
+) -> Vec<Property> {
     let mut options = options.clone();
     options.limits.max_states = 250;
-    let (problem, watch, mut total) =
-        (problem(model, &options, n), Watch::new(&options.limits), Findings::default());
+    let problem = Problem { pattern, ..problem(model, &options, n) };
+    let (watch, mut total) = (Watch::new(&options.limits), Findings::default());
     for (root, number) in problem.roots().unwrap().chunks(1).zip(0..) {
         total.add(problem.prove_part(root, number, &watch, &|| false));
     }
@@ -152,6 +155,69 @@ fn verdicts_agree_with_each_reduction_off() {
     assert!(agreed.iter().all(|count| *count > 30), "{agreed:?}");
 }
 
+/// The verdicts on `eventually: goal` for two robots, as it is and for just the patterns with a point
+/// at √2. No rule here reads the pattern, so both claims are equally true. But a trace is rational,
+/// so no alarm about the second becomes one, and the retries of the search must decide alone.
+fn plain_and_guarded(text: &str, options: &Options, goal: &str) -> [Verdict; 2] {
+    let guard = "given pattern[1].x * pattern[1].x == 2";
+    let options = Options { properties: vec!["goal".into()], ..options.clone() };
+    let verdicts = [("", Some(Pattern::Row)), (guard, None)].map(|(guard, pattern)| {
+        let model = Model::parse(&format!("{text}\neventually goal {guard}: {goal}")).unwrap();
+        prove_for(pattern, &model, &options, 2)[0].verdict
+    });
+    let Options { scheduler, delta, .. } = options;
+    let context = format!("{goal} under {scheduler}, delta {delta:?}\n{text}");
+    assert_ne!(verdicts[1], Verdict::Violated, "the guard let a trace through: {context}");
+    assert_ne!(verdicts, [Verdict::Violated, Verdict::Holds], "{context}");
+    verdicts
+}
+
+const LEVEL: &str = "all(p.x == q.x for p in robots for q in robots)";
+
+#[test]
+fn a_false_claim_does_not_hold_where_no_alarm_can_become_a_trace() {
+    let goals = ["final", "any(r.light == c for r in robots)", LEVEL];
+    let (mut refuted, mut proved) = (0, 0);
+    for seed in 9900..9900 + cases(36) {
+        let case = Case::new(seed.into());
+        let goal = goals[seed as usize / 6 % goals.len()];
+        let [plain, guarded] = plain_and_guarded(&case.text, &case.options, goal);
+        refuted += usize::from(plain == Verdict::Violated);
+        proved += usize::from(guarded == Verdict::Holds);
+    }
+    assert!(refuted >= 8 && proved >= 4, "{refuted} refuted, {proved} proved");
+}
+
+/// Each robot moves once, by some multiple of its way to the other. If they pass each other, they
+/// are level only in mid-move, which takes a barrier to prove.
+#[test]
+fn a_barrier_proves_no_goal_that_the_movers_can_miss() {
+    let strip = "all(p.x - q.x <= 1 for p in robots for q in robots)";
+    let one_point = "all(p.pos == q.pos for p in robots for q in robots)";
+    let level_and_lit = format!("{LEVEL} and all(r.light == b for r in robots)");
+    let (mut refuted, mut proved_in_passing) = (0, 0);
+    for seed in 0..cases(48) {
+        let rng = &mut ChaCha8Rng::seed_from_u64(seed.into());
+        let left = *["1/2", "2", "3"].choose(rng).unwrap();
+        let right = *["0", "0", "1/4", "-1"].choose(rng).unwrap();
+        let goal = *[LEVEL, LEVEL, strip, one_point, &level_and_lit].choose(rng).unwrap();
+        let text = format!(
+            "lights a, b\nagreement two-axis\nrule {{
+              if me.light == a and any(r.x > 0 for r in seen) {{ light b; move {left} * max(everyone) }}
+              else if me.light == a {{ light b; move {right} * min(everyone) }}\n}}"
+        );
+        let options = Options {
+            scheduler: Scheduler::ALL[seed as usize % Scheduler::ALL.len()],
+            delta: rng.random_bool(0.2).then_some(Rat::ONE),
+            ..Options::default()
+        };
+        let [plain, guarded] = plain_and_guarded(&text, &options, goal);
+        refuted += usize::from(plain == Verdict::Violated);
+        proved_in_passing += usize::from(guarded == Verdict::Holds && goal == LEVEL);
+    }
+    assert!(refuted >= 12 && proved_in_passing >= 3, "{refuted}, {proved_in_passing}");
+}
+
 impl<'a> Visitor<Prover<'a>> for Subsumer {
     fn admit(
         &mut self,
@@ -162,24 +228,31 @@ impl<'a> Visitor<Prover<'a>> for Subsumer {
     }
 }
 
-/// Under `async` each event is a step, so what the robots have decided is compared too.
+/// Whether the machine is between two steps of the symbolic search, which takes a round's looks,
+/// lights and starts as one step, and under `lc-atomic` a look with its light.
+fn is_between_steps(machine: &Machine<'_>) -> bool {
+    let timing = machine.scheduler.timing();
+    machine.bodies.iter().all(|body| {
+        let is_ready = body.course.as_ref().is_some_and(|course| !course.started);
+        !((timing.light_with_look && body.next_light.is_some()) || (timing.has_rounds && is_ready))
+    })
+}
+
+/// Whether `state` contains the machine's lights, phases, positions, destinations and frames.
 fn is_instance(machine: &Machine<'_>, state: &State) -> bool {
-    let (layout, origin) = (state.layout(), machine.bodies.last().unwrap());
-    let origin = origin
-        .course
-        .as_ref()
-        .filter(|course| !course.ended)
-        .map_or(&origin.at, |course| &course.from);
+    let (layout, last) = (state.layout(), machine.bodies.last().unwrap());
+    let origin = last.course.as_ref().map_or(&last.at, |course| &course.from);
     let mut values = Vec::new();
     for (robot, (body, own)) in machine.bodies.iter().zip(&state.mode.robots).enumerate() {
-        let mut points = vec![(layout.place(Place::At, robot), body.at.minus(origin))];
-        if machine.scheduler == Scheduler::Async {
-            let to = body.course.as_ref().map_or(&body.at, |course| &course.to);
-            points.push((layout.place(Place::To, robot), to.minus(origin)));
-        }
-        let is_alike =
-            own.is_idle() == body.is_stable() && own.is_moving() == body.motion().is_some();
-        if body.light != own.light || (machine.scheduler == Scheduler::Async && !is_alike) {
+        let to = body.course.as_ref().map_or(&body.at, |course| &course.to);
+        let mut points = vec![
+            (layout.place(Place::At, robot), body.at.minus(origin)),
+            (layout.place(Place::To, robot), to.minus(origin)),
+        ];
+        // A course lasts until its round is over, as the phase of a symbolic mover does.
+        let is_idle = body.next_light.is_none() && body.course.is_none();
+        let is_moving = body.course.as_ref().is_some_and(|course| course.started);
+        if (body.light, is_idle, is_moving) != (own.light, own.is_idle(), own.is_moving()) {
             return false;
         }
         let frame = layout.frame(robot);
@@ -217,10 +290,12 @@ fn some_event(machine: &Machine<'_>, rng: &mut ChaCha8Rng) -> Event {
 
 #[test]
 fn each_concrete_execution_is_an_instance_of_a_symbolic_path() {
-    let mut followed = 0;
+    // For each scheduler: the moments compared, and those at which some candidate was ruled out.
+    let mut counts = Scheduler::ALL.map(|scheduler| (scheduler, 0, 0));
     for seed in 9700..9700 + cases(48) {
         let (case, rng) = (Case::new(seed.into()), &mut ChaCha8Rng::seed_from_u64(seed.into()));
-        let scheduler = if seed / 6 % 2 == 0 { Scheduler::Async } else { case.options.scheduler };
+        let scheduler = if seed / 6 % 4 == 0 { Scheduler::Async } else { case.options.scheduler };
+        let (_, followed, narrowed) = counts.iter_mut().find(|own| own.0 == scheduler).unwrap();
         let options = Options {
             properties: vec!["apart".into()],
             scheduler,
@@ -259,6 +334,7 @@ fn each_concrete_execution_is_an_instance_of_a_symbolic_path() {
                 &Record::new(model, &options, &[], robots.collect(), "", Kind::Invariant),
             )
             .unwrap();
+            // The symbolic states in which a path that has matched every moment so far can be.
             let mut near: BTreeSet<StateId> = (0..starts).collect();
             for _ in 0..40 {
                 let (event, mut next) = (some_event(&machine, rng), machine.clone());
@@ -269,27 +345,19 @@ fn each_concrete_execution_is_an_instance_of_a_symbolic_path() {
                 near.extend(near.clone().into_iter().flat_map(|id| search.graph.targets(id)));
                 if near.iter().any(|id| *id as usize >= search.graph.len()) {
                     break;
-                } else if machine.is_an_instant()
-                    && (scheduler == Scheduler::Async
-                        || machine.bodies.iter().all(|body| body.next_light.is_none())
-                        || !scheduler.timing().has_rounds)
-                {
-                    near.retain(|id| {
-                        is_instance(&machine, &search.store.parts.values[*id as usize].0)
-                            || scheduler != Scheduler::Async
-                    });
-                    let is_met = near.iter().any(|id| {
-                        is_instance(&machine, &search.store.parts.values[*id as usize].0)
-                    });
+                } else if is_between_steps(&machine) {
+                    let (states, before) = (&search.store.parts.values, near.len());
+                    near.retain(|id| is_instance(&machine, &states[*id as usize].0));
+                    let bodies = &machine.bodies;
                     assert!(
-                        is_met,
-                        "{:?} after {event:?} under {scheduler}\n{case}",
-                        machine.bodies
+                        !near.is_empty(),
+                        "{bodies:?} after {event:?} under {scheduler}\n{case}"
                     );
-                    followed += 1;
+                    *followed += 1;
+                    *narrowed += usize::from(near.len() < before);
                 }
             }
         }
     }
-    assert!(followed > 2000, "{followed}");
+    assert!(counts.iter().all(|own| own.1 > 100 && own.2 > 20), "{counts:?}");
 }
