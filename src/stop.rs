@@ -1,7 +1,8 @@
 //! Lets work of any depth notice that it should stop, without a parameter on every function.
 //!
-//! Once a stop is due it stays due. Whatever was computed from then on may be incomplete, so a
-//! caller asks again before it trusts a result.
+//! Once a stop is due it stays due. Work that notices one says so in its result: with an error, a
+//! number or a case without a value, or an answer that is weaker and still true. In a proof, the
+//! value that a `holds` is made from cannot be had after a stop, so no other code has to ask again.
 
 use std::cell::RefCell;
 use std::rc::Rc;

@@ -12,10 +12,10 @@ use crate::error::Error;
 use crate::explore::Verdict;
 use crate::jobs::{Ending, Files, Merged, Plan, Runner, Shards, Share, Tasks};
 use crate::lang::Model;
+use crate::prove::Program;
 use crate::prove::{Aids, Outline, Proof};
 use crate::stop::is_interrupted;
 use crate::sweep::{Family, Summary, Sweep};
-use crate::symbolic::real::Program;
 use crate::world::{Coverage, Options, Pattern};
 
 /// Join the shards of one sweep or proof

@@ -14,9 +14,9 @@ use crate::error::Error;
 use crate::files::{ensure_folder, write_file};
 use crate::jobs::{Runner, digest};
 use crate::lang::Model;
+use crate::prove::Program;
 use crate::prove::{Aids, Proof, Scope};
 use crate::render::count;
-use crate::symbolic::real::Program;
 
 /// Prove a model's claims for every real start, unit, orientation and pattern
 #[derive(Args)]

@@ -22,7 +22,10 @@ fn state<'s>(search: &'s Search<Prover<'_>>, id: StateId) -> &'s State {
 impl<'a> Tracker<'a> {
     pub(super) fn note_state(&mut self, search: &Search<Prover<'a>>, id: StateId) {
         let alarms = std::mem::take(&mut search.system.expanded.borrow_mut()[id as usize].alarms);
-        let Expanded { exits, arose, .. } = &search.system.expanded.borrow()[id as usize];
+        let Expanded { exits, arose, transitions, .. } =
+            &search.system.expanded.borrow()[id as usize];
+        // Loops and traces find the transition of an edge by its place among the state's edges.
+        assert_eq!(transitions.len(), search.graph.targets(id).len());
         let name = |index: usize| &search.system.obligations[index].claim.name;
         members(*arose).for_each(|index| self.notes(name(index)).arose = true);
         for &(stage, owed, inherited) in exits {

@@ -1,14 +1,15 @@
 //! Settles with symbolic states what the explicit search of one start could only sample.
 
-use std::cell::Cell;
 use std::rc::Rc;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use super::{Findings, Problem};
+use super::findings::Findings;
+use super::problem::Problem;
 use crate::error::Error;
 use crate::explore::{Frontier, Goal, Handover, MostMoves, Property, Report, Verdict};
 use crate::lang::{MAX_MOVES, Model};
 use crate::stop;
-use crate::symbolic::real::Backing;
 use crate::trace::confirm;
 use crate::world::{Options, Start, World};
 
@@ -45,18 +46,17 @@ fn search(
     };
     problem.is_midway = !handovers.is_empty();
 
-    let (work, own_watch) =
-        (Rc::new(Cell::new(states.saturating_mul(WORK_PER_STATE).min(MAX_WORK))), watch.clone());
-    let left = work.clone();
+    let work = Arc::new(AtomicUsize::new(states.saturating_mul(WORK_PER_STATE).min(MAX_WORK)));
+    let (left, own_watch) = (work.clone(), watch.clone());
     let guard = stop::when(Rc::new(move || {
-        left.replace(left.get().saturating_sub(1)) == 0 || own_watch.check().is_err()
+        let is_spent = left.fetch_update(Relaxed, Relaxed, |left| left.checked_sub(1)).is_err();
+        is_spent || own_watch.check().is_err()
     }));
     let roots =
         if problem.is_midway { problem.roots_at(handovers, &numbers)? } else { problem.roots()? };
-    let total = problem.prove_part(&roots, 0, watch, &|| work.get() == 0);
+    let total = problem.prove_part(&roots, 0, watch, &|| work.load(Relaxed) == 0);
     let is_complete = !stop::is_due() && (options.keep_going || total.first_violation().is_none());
     drop(guard);
-    crate::symbolic::real::reset(Backing::default());
 
     report.scope.limit = watch.reached().or(report.scope.limit);
     add_figures(report, &world.model, &total, is_complete);

@@ -16,19 +16,19 @@ impl Problem<'_> {
         handovers: &[Handover],
         frames: &[usize],
     ) -> Result<Vec<Root>, Error> {
-        real::reset(self.backing);
         let Some(n) = handovers.first().map(|first| first.robots.len()) else {
             return Ok(Vec::new());
         };
-        let blank = self.unconditional(n, 0)?.next();
-        let roots = |(handover, blank): (&Handover, &State)| {
-            let root = |state| Root::of(0, &state, None);
-            let mut roots: Vec<Root> =
-                self.states_at(handover, blank.clone(), frames).into_iter().map(root).collect();
-            roots.iter_mut().for_each(|root| root.moves = handover.moves);
-            roots
-        };
-        Ok(handovers.iter().zip(blank.iter().cycle()).flat_map(roots).collect())
+        real::isolated(self.backing, || {
+            let blank = self.unconditional(n, 0)?.next();
+            let roots = |(handover, blank): (&Handover, &State)| {
+                let states = self.states_at(handover, blank.clone(), frames).into_iter();
+                let mut roots: Vec<Root> = states.map(|state| Root::of(0, &state, None)).collect();
+                roots.iter_mut().for_each(|root| root.moves = handover.moves);
+                roots
+            };
+            Ok(handovers.iter().zip(blank.iter().cycle()).flat_map(roots).collect())
+        })
     }
 
     fn states_at(&self, handover: &Handover, mut state: State, frames: &[usize]) -> Vec<State> {

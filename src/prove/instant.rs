@@ -1,5 +1,7 @@
 //! Runs the rule and the claims on a symbolic state.
 
+use std::cell::Cell;
+
 use super::problem::Problem;
 use super::state::{Place, State};
 use crate::exact::Point;
@@ -43,6 +45,8 @@ pub(super) struct Instant<'a> {
     order: Vec<usize>,
     frames: Vec<Vec<RealFrame>>,
     pairs: Vec<(usize, usize)>,
+    /// Whether the rule or a claim has asked for a point of the pattern.
+    read_pattern: Cell<bool>,
 }
 
 impl GlobalState<Real, RealFrame> for Instant<'_> {
@@ -94,11 +98,21 @@ impl<'a> Instant<'a> {
             order,
             frames: (0..n).map(frames).collect(),
             pairs: (0..n).flat_map(|a| (0..a).map(move |b| (a, b))).collect(),
+            read_pattern: Cell::new(false),
         }
     }
 
-    fn swarm(&self) -> Swarm<'_, Real> {
-        Swarm::new(self.problem.model, &self.pattern, &self.places[2], &self.lights, &self.order)
+    fn with_swarm<T>(&self, body: impl FnOnce(&Swarm<'_, Real>) -> T) -> T {
+        let Instant { problem, pattern, places: [_, _, at], lights, order, .. } = self;
+        let swarm = Swarm::new(problem.model, pattern, at, lights, order);
+        let value = body(&swarm);
+        self.read_pattern.update(|before| before || swarm.read_pattern.get());
+        value
+    }
+
+    /// Whether the pattern was asked for although the state has none yet.
+    fn lacks_pattern(&self) -> bool {
+        self.read_pattern.get() && !self.state.mode.has_pattern
     }
 
     pub fn holds(&self, predicate: &Predicate, subject: usize) -> Result<bool, Fault> {
@@ -106,7 +120,7 @@ impl<'a> Instant<'a> {
         if predicate.needs_stable && is_unstable() {
             return Ok(false);
         }
-        self.swarm().judge(predicate, subject, self)
+        self.with_swarm(|swarm| swarm.judge(predicate, subject, self))
     }
 
     pub fn has_collision(&self) -> bool {
@@ -142,18 +156,17 @@ impl<'a> Instant<'a> {
         let mut read = FrameReads::default();
         let decision = |ruling: Ruling<Real>| match ruling.outcome {
             Ok((light, to)) => {
-                // Asking about a lost coordinate abandons the run, as it must.
-                let is_lost = [to.x, to.y]
-                    .iter()
-                    .any(|part| part.0 == Term::LOST && *part == Real::default());
+                // A coordinate without a value must not get into a state. Comparing it abandons
+                // the run, so that the case has no decision.
+                let is_lost =
+                    [to.x, to.y].iter().any(|part| !part.0.has_value() && *part == Real::default());
                 let stays = is_lost || to == self.places[2][robot];
                 Ok(Some((light, (!stays).then_some([to.x.0, to.y.0]))))
             }
             Err(fault) if fault.lacks_value() => Ok(None),
             Err(fault) => Err(fault),
         };
-        let swarm = self.swarm();
-        let rulings = swarm.rulings(robot, &self.frames[robot][frame]).inspect(|ruling| {
+        let note = |ruling: &Ruling<Real>| {
             read = read.or(ruling.read);
             remarks.branches.extend(&ruling.branches);
             let has_root = |(_, to): &(Light, Point<Real>)| {
@@ -162,8 +175,11 @@ impl<'a> Instant<'a> {
             remarks.root_at = remarks
                 .root_at
                 .or(ruling.decided_at.filter(|_| ruling.outcome.as_ref().is_ok_and(has_root)));
-        });
-        let decisions = rulings.map(decision).collect::<Result<_, _>>()?;
+        };
+        let decisions = self.with_swarm(|swarm| {
+            let rulings = swarm.rulings(robot, &self.frames[robot][frame]);
+            rulings.inspect(note).map(decision).collect::<Result<_, _>>()
+        })?;
         Ok((decisions, read))
     }
 
@@ -175,7 +191,7 @@ impl<'a> Instant<'a> {
     ) -> Result<Vec<Case<Result<T, Fault>>>, Obstacle> {
         let mut cases = cover(conditions, &mut code);
         // Solving for a mover's place raises degrees, so it is left out where that went too far.
-        if self.state.mode.has_pattern
+        if !self.lacks_pattern()
             && conditions.fleeting != 0
             && cases.iter().any(|case| case.value.is_none())
         {
@@ -187,7 +203,7 @@ impl<'a> Instant<'a> {
                 None | Some(Err(Fault::Stopped)) if crate::stop::is_due() => {
                     return Err(Obstacle::Stopped(Limit::Interrupted));
                 }
-                None if !self.state.mode.has_pattern => return Err(Obstacle::Pattern),
+                None if self.lacks_pattern() => return Err(Obstacle::Pattern),
                 Some(Err(Fault::Split(robot, frames))) => {
                     return Err(Obstacle::Frames(*robot, *frames));
                 }

@@ -9,11 +9,11 @@ use super::complete::Complete;
 use super::problem::{Problem, Scope as Starts};
 use super::roots::Root;
 use super::scope::Scope;
+use super::smtlib::Program;
 use super::tally::{Part, Tally};
 use crate::error::Error;
 use crate::jobs::{Plan, Progress, Shard, Tasks, digest};
 use crate::lang::Model;
-use crate::symbolic::real::Program;
 
 /// Each part has a root in memory, so only a damaged file can speak of more.
 const MAX_PARTS: u64 = 10_000_000;

@@ -16,55 +16,74 @@ use crate::explore::FIRST_VIOLATION;
 use crate::explore::Goal;
 use crate::hash::FastMap;
 use crate::search::{Search, StateId, Store, Visitor};
-use crate::symbolic::real::{self};
+use crate::symbolic::real;
 use crate::world::{Limit, Reduction, Watch};
 
-/// How often a step may come back before it is generalised, and whether to be careful: at first,
-/// and as long as that leaves a doubt.
-const TRIES: [(usize, bool); 3] = [(1, false), (3, true), (8, false)];
+/// How one search of a part trades work for precision.
+#[derive(Clone, Copy)]
+struct Manner {
+    /// How often a step may come back on one path before it is generalised.
+    patience: usize,
+    /// See [`Prover::is_careful`].
+    is_careful: bool,
+}
+
+/// The first search is the cheapest. Each later one is made only if a doubt is left.
+const TRIES: [Manner; 3] = [
+    Manner { patience: 1, is_careful: false },
+    Manner { patience: 3, is_careful: true },
+    Manner { patience: 8, is_careful: false },
+];
 /// A later try may take this many states, or else twenty times those of the first.
 const RETRY_STATES: usize = 5000;
 
+/// What one search of a part came to.
+struct Try {
+    findings: Findings,
+    /// Whether it expanded every state that it reached.
+    is_complete: bool,
+    /// Whether it closed a loop by widening a state, which may be the cause of a false alarm.
+    has_generalised: bool,
+}
+
 impl Problem<'_> {
-    /// Searches from these roots of one stage, as the part with this number. It is given up once `is_moot`.
+    /// Searches from these roots, which are of one stage, as the part with this number. It gives up
+    /// once `is_moot` says that the result is no longer wanted.
     pub fn prove_part(
         &self,
         roots: &[Root],
         number: u64,
         watch: &Arc<Watch>,
-        is_moot: &dyn Fn() -> bool,
+        is_moot: &(dyn Fn() -> bool + Sync),
     ) -> Findings {
         if roots.is_empty() {
             return Findings::default();
         }
-        real::reset(self.backing);
-        let (mut findings, mut most) = (Findings::default(), self.options.limits.max_states);
-        for (index, manner) in TRIES.into_iter().enumerate() {
-            let (new, is_complete, has_generalised) =
-                Tracker::run(self, roots, number, (manner, most), watch, is_moot);
-
-            if index == 0 {
-                (most, findings) = (most.min(RETRY_STATES.max(20 * new.states as usize)), new);
-            } else {
-                findings.improve(new);
+        let mut claims = self.goals.iter().filter_map(Goal::claim);
+        let has_goals = claims.any(|claim| claim.kind.is_about_the_future());
+        real::isolated(self.backing, || {
+            let (mut findings, mut most) = (Findings::default(), self.options.limits.max_states);
+            for (index, manner) in TRIES.into_iter().enumerate() {
+                let Try { findings: new, is_complete, has_generalised } =
+                    Tracker::run(self, roots, number, manner, most, watch, is_moot);
+                if index == 0 {
+                    (most, findings) = (most.min(RETRY_STATES.max(20 * new.states as usize)), new);
+                } else {
+                    findings.improve(new);
+                }
+                // Even with nothing generalised, the barriers of the second search may pay a goal.
+                let may_help = has_generalised || (index == 0 && has_goals);
+                if (index == 0 && !is_complete)
+                    || !may_help
+                    || !findings.is_in_doubt()
+                    || (findings.first_violation().is_some() && !self.options.keep_going)
+                {
+                    break;
+                }
             }
-            let may_help = has_generalised
-                || (index == 0
-                    && self
-                        .goals
-                        .iter()
-                        .filter_map(Goal::claim)
-                        .any(|claim| claim.kind.is_about_the_future()));
-            if (index == 0 && !is_complete)
-                || !may_help
-                || !findings.is_in_doubt()
-                || (findings.first_violation().is_some() && !self.options.keep_going)
-            {
-                break;
-            }
-        }
-        findings.work = real::take_work();
-        findings
+            findings.work = real::take_work();
+            findings
+        })
     }
 }
 
@@ -121,15 +140,15 @@ impl<'a> Visitor<Prover<'a>> for Tracker<'a> {
 }
 
 impl<'a> Tracker<'a> {
-    /// The findings, whether the search was complete, and whether it closed or generalised a loop.
     fn run(
         problem: &'a Problem<'a>,
         roots: &[Root],
         number: u64,
-        ((patience, is_careful), max_states): ((usize, bool), usize),
+        Manner { patience, is_careful }: Manner,
+        max_states: usize,
         watch: &'a Arc<Watch>,
         is_moot: &'a dyn Fn() -> bool,
-    ) -> (Findings, bool, bool) {
+    ) -> Try {
         let root = &roots[0];
         let (n, mut store, mut findings) = (root.robots(), Store::new(1), Findings::default());
         let mut moves_before = Vec::new();
@@ -218,6 +237,10 @@ impl<'a> Tracker<'a> {
         findings.most_moves = findings.most_moves.filter(|_| stage.doubt.is_none());
         findings.branches = search.system.looks.remarks.take().branches;
         findings.stages.insert(root.stage, stage);
-        (findings, search.is_complete(), subsumer.has_generalised)
+        Try {
+            findings,
+            is_complete: search.is_complete(),
+            has_generalised: subsumer.has_generalised,
+        }
     }
 }

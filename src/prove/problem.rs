@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
+use super::smtlib::Backing;
 use super::state::{Layout, Obligations};
 use crate::error::Error;
 use crate::exact::{Frame, Point, Signs};
 use crate::explore::Goal;
 use crate::lang::{ClaimKind, FrameReads, Model, Predicate, Symmetry};
-use crate::symbolic::real::{Backing, Case, Conditions, Effort, Term, join};
+use crate::symbolic::real::{Case, Conditions, Effort, Term, join};
 use crate::world::{
     FrameClass, Obligation, Options, Pattern, Reduction, Start, Timing, Untried, World, classes,
 };

@@ -11,6 +11,7 @@ use super::problem::{Problem, Scope as Starts};
 use super::report::ProofReport;
 use super::roots::Root;
 use super::scope::Scope;
+use super::smtlib::{Backing, Program};
 use super::tally::Tally;
 use super::verdict::{improve, verdicts};
 use crate::error::Error;
@@ -18,7 +19,7 @@ use crate::exact::Rat;
 use crate::explore::{Property, Verdict, broken_assumption_error};
 use crate::jobs::{Ending, Job, Plan, Runner, Shard, Share, Stopped};
 use crate::lang::Model;
-use crate::symbolic::real::{Backing, Program, take_work};
+use crate::symbolic::real::take_work;
 use crate::world::{Options, Reduction};
 
 /// Proves or refutes the claims of `model` for every start in `scope`, on all cores.

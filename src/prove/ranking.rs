@@ -154,7 +154,7 @@ impl Loop {
         let is_fixed = |monomial: Monomial| {
             monomial.variables().all(|variable| self.fixed >> variable & 1 == 1)
         };
-        if term != Term::LOST && term.variables() & !self.fixed == 0 {
+        if term.has_value() && term.variables() & !self.fixed == 0 {
             return Some(Poly::default());
         }
         let (above, below) = term.fraction()?;

@@ -3,6 +3,8 @@
 //! Robots are anonymous, so they are numbered in the order of their positions. Each root gets a
 //! search of its own, which is one *part* of the proof.
 
+use std::ops::ControlFlow;
+
 use super::instant::{Instant, Obstacle};
 use super::problem::{Problem, Scope};
 use super::state::{Body, Layout, Mode, Phase, Place, State};
@@ -63,10 +65,14 @@ impl Root {
             slot.as_ref().map_or(Term::LOST, |(above, below)| Term::of(above).over(Term::of(below)))
         };
         let literals = self.literals.iter().map(|(poly, signs)| (Term::of(poly), *signs));
-        let state = |conditions| State {
-            mode: self.mode.clone(),
-            slots: self.slots.iter().map(term).collect(),
-            conditions,
+        let state = |conditions| {
+            let slots = self.slots.iter().map(term).collect();
+            let mut state = State { mode: self.mode.clone(), slots, conditions };
+            if !state.mode.has_pattern {
+                let pattern = state.layout().pattern_slots();
+                state.slots[pattern].fill(Term::UNREAD);
+            }
+            state
         };
         Conditions::default()
             .assume_all(literals, Effort::Full)
@@ -77,23 +83,56 @@ impl Root {
 }
 
 impl Problem<'_> {
-    /// Every root, always in the same order. If a stop is due, some are missing.
+    /// Every root, always in the same order. If a limit ends the work early, the last root stands
+    /// for those that are missing and carries a doubt, so a short list proves nothing.
     pub fn roots(&self) -> Result<Vec<Root>, Error> {
         self.validate_frames()?;
         let mut roots = Vec::new();
         for n in self.sizes() {
-            real::reset(self.backing);
-            let before = roots.len();
-            for stage in 0..=self.cuts.len() {
-                for state in self.unconditional(n, stage)?.take_while(|_| !crate::stop::is_due()) {
-                    self.admit(state, stage, &mut roots)?;
-                }
-                if roots.len() == before {
-                    break;
-                }
+            if real::isolated(self.backing, || self.add_roots(n, &mut roots))?.is_break() {
+                break;
             }
         }
         Ok(roots)
+    }
+
+    fn add_roots(&self, n: usize, roots: &mut Vec<Root>) -> Result<ControlFlow<()>, Error> {
+        let before = roots.len();
+        for stage in 0..=self.cuts.len() {
+            for state in self.unconditional(n, stage)? {
+                let admitted = match crate::stop::is_due() {
+                    true => Err(Limit::Interrupted),
+                    false => self.admit(state.clone(), stage, roots),
+                };
+                let Err(limit) = admitted else { continue };
+                let why = limit.describe(&self.options.limits, n, self.model);
+                if let Limit::Cost(..) = limit {
+                    return Err(Error::new(why));
+                }
+                roots.push(Root::of(0, &state, Some(why)));
+                return Ok(ControlFlow::Break(()));
+            }
+            // Without a start, no cut can be reached.
+            if roots.len() == before {
+                break;
+            }
+        }
+        Ok(ControlFlow::Continue(()))
+    }
+
+    /// States that together make up `state`, and in which the obstacle does not arise.
+    pub(super) fn split(&self, state: &State, obstacle: Obstacle) -> Result<Vec<State>, Limit> {
+        match obstacle {
+            Obstacle::Stopped(limit) => Err(limit),
+            Obstacle::Pattern => Ok(self.with_pattern(state.clone())),
+            Obstacle::Frames(robot, frames) => {
+                let mut parts = vec![state.clone(); 2];
+                parts[0].mode.robots[robot].frames =
+                    state.mode.robots[robot].frames.without(frames);
+                parts[1].mode.robots[robot].frames = frames;
+                Ok(parts)
+            }
+        }
     }
 
     /// All stable configurations, with the lights that this stage may have.
@@ -139,11 +178,11 @@ impl Problem<'_> {
         };
 
         let pattern = self.pattern.as_ref().map(|pattern| pattern.points(n)).transpose()?;
-        let lost = Point { x: Real(Term::LOST), y: Real(Term::LOST) };
+        let unread = Point { x: Real(Term::UNREAD), y: Real(Term::UNREAD) };
         for index in 0..layout.chosen() {
             state.set_point(
                 layout.pattern(index),
-                &pattern.as_ref().map_or(lost.clone(), |points| points[index].lift()),
+                &pattern.as_ref().map_or(unread.clone(), |points| points[index].lift()),
             );
             // A unit or a rotation that nothing can notice may as well be the plain one.
             let frame = layout.frame(index);
@@ -211,10 +250,9 @@ impl Problem<'_> {
     }
 
     /// The state with each case of a pattern that is sorted, and shifted to touch both axes.
-    pub(super) fn with_pattern(&self, mut state: State) -> Vec<State> {
+    fn with_pattern(&self, mut state: State) -> Vec<State> {
         let layout = state.layout();
-        (layout.pattern(0)..layout.frame(0))
-            .for_each(|slot| state.slots[slot] = Term::variable(slot));
+        layout.pattern_slots().for_each(|slot| state.slots[slot] = Term::variable(slot));
         (state.slots[layout.pattern(0)], state.mode.has_pattern) = (Term::ZERO, true);
         let (points, zero): (Vec<_>, _) = (
             (0..layout.robots).map(|index| state.point(layout.pattern(index))).collect(),
@@ -229,7 +267,7 @@ impl Problem<'_> {
     }
 
     /// Adds the parts of `state` that belong to the stage.
-    fn admit(&self, mut state: State, stage: usize, roots: &mut Vec<Root>) -> Result<(), Error> {
+    fn admit(&self, mut state: State, stage: usize, roots: &mut Vec<Root>) -> Result<(), Limit> {
         real::forget_radicals();
         let (n, mut conditions) = (state.mode.robots.len(), state.conditions.clone());
         let assumed = self
@@ -265,16 +303,10 @@ impl Problem<'_> {
         });
         let cases = match outcome {
             Ok(cases) => cases,
-            Err(Obstacle::Pattern) => {
-                return self
-                    .with_pattern(state)
-                    .into_iter()
-                    .try_for_each(|state| self.admit(state, stage, roots));
+            Err(obstacle) => {
+                let mut parts = self.split(&state, obstacle)?.into_iter();
+                return parts.try_for_each(|part| self.admit(part, stage, roots));
             }
-            Err(Obstacle::Stopped(limit @ Limit::Cost(..))) => {
-                return Err(Error::new(limit.describe(&self.options.limits, n, self.model)));
-            }
-            Err(_) => return Ok(()),
         };
         let mut values = Vec::new();
         for case in &cases {

@@ -8,11 +8,14 @@ use std::rc::Rc;
 use crate::exact::{Point, Signs};
 use crate::lang::{FrameSet, Light};
 use crate::search::Part;
-use crate::symbolic::real::{Conditions, MAX_VARIABLES, Real, RealFrame, Term, Variables, members};
+use crate::symbolic::real::{
+    Conditions, MAX_VARIABLES, RADICALS, Real, RealFrame, Term, Variables, members,
+};
 use crate::world::Leads;
 
-/// The most variables that a state keeps of positions which robots have left.
-const MAX_PAST_VARIABLES: usize = 6;
+/// The most variables that a state keeps of positions which robots have left. They are the last
+/// variables, above those of the roots.
+const MAX_PAST_VARIABLES: usize = MAX_VARIABLES - RADICALS.end;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Phase {
@@ -61,7 +64,8 @@ pub(super) struct Mode {
     pub robots: Vec<Body>,
     /// One for each robot under a bound, and otherwise none.
     pub leads: Vec<Leads>,
-    /// The pattern's slots are lost terms until something first asks about them.
+    /// False until the rule or a claim first needs the pattern. Until then its slots are
+    /// [`Term::UNREAD`], which spares the search the pattern's cases.
     pub has_pattern: bool,
     /// The goals that have come to be owed since the start or the last cut.
     pub owed: Obligations,
@@ -93,9 +97,10 @@ pub(super) struct Layout {
 impl Layout {
     pub const DELTA: usize = 0;
 
-    /// The most robots for which there are enough variables.
+    /// The most robots whose slots and onward variables all lie below the variables of the roots.
     pub fn max_robots(is_given: bool) -> usize {
-        if is_given { 13 } else { 8 }
+        let fits = |&robots: &usize| Layout { robots, is_given }.onward(robots) <= RADICALS.start;
+        (1..MAX_VARIABLES).take_while(fits).count()
     }
 
     /// How many points of the pattern, and how many frames, have slots.
@@ -106,6 +111,10 @@ impl Layout {
     /// Each of these gives the first of two slots, x and y. A frame has a third, for its length.
     pub fn pattern(self, index: usize) -> usize {
         1 + 2 * index
+    }
+
+    pub fn pattern_slots(self) -> std::ops::Range<usize> {
+        self.pattern(0)..self.frame(0)
     }
 
     pub fn frame(self, robot: usize) -> usize {
@@ -214,8 +223,7 @@ impl State {
     /// The slots that have a value.
     pub fn known_slots(&self) -> impl Iterator<Item = usize> + Clone + use<> {
         let (layout, has_pattern) = (self.layout(), self.mode.has_pattern);
-        (0..layout.len())
-            .filter(move |slot| has_pattern || !(layout.pattern(0)..layout.frame(0)).contains(slot))
+        (0..layout.len()).filter(move |slot| has_pattern || !layout.pattern_slots().contains(slot))
     }
 
     pub fn with(&self, conditions: Conditions) -> State {
@@ -280,12 +288,12 @@ impl State {
 
         let past = in_slots & !own;
         if past.count_ones() as usize > MAX_PAST_VARIABLES
-            || self.known_slots().any(|slot| self.slots[slot] == Term::LOST)
+            || self.known_slots().any(|slot| !self.slots[slot].has_value())
         {
             // A slot that has grown too intricate may be anything, which only adds executions.
             self.conditions.forget(past);
             for slot in self.known_slots() {
-                if self.slots[slot].variables() & past != 0 || self.slots[slot] == Term::LOST {
+                if self.slots[slot].variables() & past != 0 || !self.slots[slot].has_value() {
                     self.slots[slot] = Term::variable(slot);
                 }
             }

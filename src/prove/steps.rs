@@ -7,7 +7,7 @@ use super::system::{Actors, Expanded, Prover, Trouble};
 use crate::exact::{Point, Signs};
 use crate::lang::{Fault, FrameSet};
 use crate::symbolic::real::{Conditions, Effort, Real, Term, definitions};
-use crate::world::{Leads, Lookers, Reduction};
+use crate::world::{Leads, Limit, Lookers, Reduction};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Effect {
@@ -271,7 +271,10 @@ impl Prover<'_> {
             for (state, actors, effects) in
                 partial.iter().filter(|step| how_many != Lookers::One || step.1.all.is_empty())
             {
-                for way in ways.iter().take_while(|_| !crate::stop::is_due()) {
+                for way in ways {
+                    if crate::stop::is_due() {
+                        return Err(Obstacle::Stopped(Limit::Interrupted));
+                    }
                     for conditions in
                         state.conditions.assume_all(way.choices.iter().copied(), Effort::Full)
                     {

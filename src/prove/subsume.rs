@@ -69,6 +69,11 @@ impl Subsumer {
         new: &State,
         skips_contained: bool,
     ) -> Stored {
+        assert_eq!(
+            self.origins.len(),
+            search.store.parts.values.len(),
+            "one origin for each state"
+        );
         let parent = search.graph.len() as StateId;
         let mut origin = Origin { parent: Some(parent), ..self.origins[parent as usize] };
         let path: Vec<&State> = self.ancestors(parent).map(|id| &*state(search, id).0).collect();

@@ -82,17 +82,7 @@ impl System for Prover<'_> {
         let explored = self.explore(state, &mut found);
         forget_radicals();
         if let Err(obstacle) = explored {
-            let parts = match obstacle {
-                Obstacle::Stopped(limit) => return Err(limit),
-                Obstacle::Pattern => self.problem.with_pattern(state.clone()),
-                Obstacle::Frames(robot, frames) => {
-                    let mut parts = vec![state.clone(); 2];
-                    parts[0].mode.robots[robot].frames =
-                        state.mode.robots[robot].frames.without(frames);
-                    parts[1].mode.robots[robot].frames = frames;
-                    parts
-                }
-            };
+            let parts = self.problem.split(state, obstacle)?;
             found = Expanded::default();
             parts.into_iter().for_each(|part| found.add(part, Actors::default()));
         }

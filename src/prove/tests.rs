@@ -8,17 +8,18 @@ use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::problem::Scope;
+use super::findings::Findings;
+use super::problem::{Problem, Scope};
+use super::smtlib::Backing;
 use super::state::{Place, State, Stored};
 use super::subsume::Subsumer;
 use super::system::Prover;
-use super::{Findings, Problem};
 use crate::check::check;
 use crate::exact::{Frame, Point, Rat, Signs};
 use crate::explore::{Property, Verdict};
 use crate::lang::{ClaimKind, Model};
 use crate::search::{Search, StateId, Store, Visitor};
-use crate::symbolic::real::{self, Backing, Effort, Term};
+use crate::symbolic::real::{Effort, Term};
 use crate::testing::{Case, cases, seeds};
 use crate::trace::{Action, Event, Kind, Machine, Placed, Record, replay};
 use crate::world::{Limit, Options, Pattern, Reduction, Scheduler, Start, Watch, frame_table};
@@ -305,7 +306,6 @@ fn each_concrete_execution_is_an_instance_of_a_symbolic_path() {
         let (n, model) = (two_robots_mostly(seed), &case.model);
         let (problem, mut store) = (problem(model, &options, n), Store::new(1));
         let roots = problem.roots().unwrap();
-        real::reset(Backing::default());
         roots
             .iter()
             .flat_map(|root| root.states())

@@ -77,8 +77,9 @@ impl Conditions {
         self.has_point
     }
 
-    /// Equal keys mean equal sets, if nothing is solved.
+    /// Equal keys mean equal sets. The key leaves out solved equations, so there must be none.
     pub fn key(&self) -> &[Literal] {
+        assert!(self.solved.is_empty(), "only normalized conditions have a key");
         &self.literals
     }
 

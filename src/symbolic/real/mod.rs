@@ -5,7 +5,8 @@
 //! out. Conditions are dropped as impossible only on evidence that has been checked;
 //! keeping impossible ones is always sound.
 //!
-//! Terms are numbers in a table of the thread's own, which [`reset`] empties.
+//! A term is an index into a table that belongs to the thread. [`isolated`] runs some work with a
+//! table of its own.
 
 mod conditions;
 mod join;
@@ -14,7 +15,6 @@ mod oracle;
 mod plane;
 mod project;
 mod radicals;
-mod smtlib;
 mod term;
 #[cfg(test)]
 mod tests;
@@ -23,15 +23,23 @@ pub(crate) use crate::symbolic::solver::Effort;
 pub(crate) use conditions::{Conditions, Identity};
 pub(crate) use join::join;
 pub(crate) use number::{Case, Real, assume, cover};
-pub(crate) use oracle::{Backing, Work, take_work};
+pub(crate) use oracle::{External, Work, take_work};
 pub(crate) use plane::{RealFrame, surely_similar};
-pub(crate) use radicals::{definitions, forget_radicals, has_radicals, with_defined_radicals};
-pub(crate) use smtlib::Program;
+pub(crate) use radicals::{
+    RADICALS, definitions, forget_radicals, has_radicals, with_defined_radicals,
+};
 pub(crate) use term::{MAX_VARIABLES, Term, Variables, members};
 
-/// Forgets every term and answer of this thread, so that what follows depends on nothing before.
-pub(crate) fn reset(backing: Backing) {
-    forget_radicals();
-    term::reset();
-    oracle::reset(backing);
+/// Runs `work` with no terms, roots or remembered answers, and drops those that it makes. Its
+/// result therefore does not depend on what the thread did before.
+///
+/// Nothing here goes to another thread. The `Send` bounds are there because a [`Term`] is not
+/// `Send`: `work` can neither capture one nor return one, so no term outlives its table.
+pub(crate) fn isolated<T: Send>(
+    external: impl External + Send + 'static,
+    work: impl FnOnce() -> T + Send,
+) -> T {
+    oracle::with_new_solver(Box::new(external), || {
+        term::with_new_table(|| radicals::with_no_radicals(work))
+    })
 }

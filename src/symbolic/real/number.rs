@@ -40,27 +40,33 @@ struct Run {
 }
 
 thread_local! {
-    static RUN: RefCell<Run> = RefCell::default();
+    /// Comparison operators take no context, so they find the current run here.
+    static RUN: RefCell<Option<Run>> = const { RefCell::new(None) };
+}
+
+/// Outside [`cover`] nobody would run the other branch of a comparison, so there is no run to ask.
+fn with_run<T>(body: impl FnOnce(&mut Run) -> T) -> T {
+    RUN.with_borrow_mut(|run| body(run.as_mut().expect("reals are compared only inside `cover`")))
 }
 
 /// Cases that together contain every point of `conditions`, but for what `code` [`assume`]s away.
 /// What is found to hold throughout is noted in `conditions`, for the next time.
 pub(crate) fn cover<T>(conditions: &mut Conditions, mut code: impl FnMut() -> T) -> Vec<Case<T>> {
-    let outer =
-        RUN.replace(Run { waiting: vec![(conditions.clone(), Vec::new())], ..Run::default() });
+    let first = Run { waiting: vec![(conditions.clone(), Vec::new())], ..Run::default() };
+    let outer = RUN.replace(Some(first));
     let (mut cases, mut runs) = (Vec::new(), 0);
-    while let Some((own, choices)) = RUN.with_borrow_mut(|run| run.waiting.pop()) {
+    while let Some((own, choices)) = with_run(|run| run.waiting.pop()) {
         runs += 1;
         if runs > MAX_CASES || (runs > 1 && stop::is_due()) {
             cases.push(Case { conditions: own, choices, value: None });
             continue;
         }
-        RUN.with_borrow_mut(|run| {
+        with_run(|run| {
             (run.conditions, run.choices, run.is_abandoned, run.is_excluded) =
                 (own, choices, false, false)
         });
         let value = code();
-        RUN.with_borrow_mut(|run| {
+        with_run(|run| {
             if runs == 1 && run.choices.is_empty() {
                 conditions.implied.clone_from(&run.conditions.implied);
             }
@@ -81,7 +87,7 @@ pub(crate) fn cover<T>(conditions: &mut Conditions, mut code: impl FnMut() -> T)
 
 /// Leaves out the current case unless `holds`.
 pub(crate) fn assume(holds: bool) {
-    RUN.with_borrow_mut(|run| run.is_excluded |= !holds && !run.is_abandoned);
+    with_run(|run| run.is_excluded |= !holds && !run.is_abandoned);
 }
 
 impl Run {
@@ -174,17 +180,17 @@ impl Real {
     pub fn has_sign(self, signs: Signs) -> bool {
         match self.last_radical() {
             Some(radical) => signs.has(Signs::of(self.tower_sign(&radical))),
-            None => RUN.with_borrow_mut(|run| run.test(self.0, signs)),
+            None => with_run(|run| run.test(self.0, signs)),
         }
     }
 
     /// A superset of its signs, which is exact if it is linear and has only one.
     pub fn likely_signs(self) -> Signs {
-        RUN.with_borrow_mut(|run| run.probe(self.0))
+        with_run(|run| run.probe(self.0))
     }
 
     pub(super) fn reduced(self) -> Term {
-        RUN.with_borrow(|run| run.conditions.reduce(self.0))
+        with_run(|run| run.conditions.reduce(self.0))
     }
 }
 
@@ -242,16 +248,15 @@ impl Arithmetic for Real {
         if let Some(value) = self.constant() {
             return value.floor();
         }
-        let first =
-            RUN.with_borrow(|run| run.conditions.sample(self.0)).unwrap_or_default().floor();
+        let first = with_run(|run| run.conditions.sample(self.0)).unwrap_or_default().floor();
         let nth = |steps: i64| first.plus(&Rat::from(steps));
         let stays = |steps, side| match self.minus(&nth(steps).into()) {
             gap if gap.last_radical().is_some() => gap.has_sign(side),
-            gap => RUN.with_borrow(|run| run.conditions.implies(gap.0, side, Effort::Full)),
+            gap => with_run(|run| run.conditions.implies(gap.0, side, Effort::Full)),
         };
         let is_bounded =
             stays(MAX_WHOLE_NUMBERS, Signs::NEGATIVE) && stays(-MAX_WHOLE_NUMBERS, Signs::POSITIVE);
-        RUN.with_borrow_mut(|run| run.is_abandoned |= !is_bounded);
+        with_run(|run| run.is_abandoned |= !is_bounded);
         let mut wholes = (-MAX_WHOLE_NUMBERS..MAX_WHOLE_NUMBERS).rev().map(nth);
         wholes.find(|whole| *self >= Real::from(whole.clone())).unwrap_or_default()
     }

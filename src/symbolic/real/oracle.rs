@@ -4,7 +4,6 @@ use std::cell::RefCell;
 
 use serde::{Deserialize, Serialize};
 
-use super::smtlib::{Program, question};
 use super::term::Atom;
 use crate::exact::{Rat, Signs};
 use crate::hash::FastMap;
@@ -12,12 +11,14 @@ use crate::symbolic::solver::{Condition, Effort, PointSearch, decide};
 
 pub(crate) type Literal = (Atom, Signs);
 
-/// What stands behind the embedded solver.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Backing {
-    pub program: Option<Program>,
-    /// Whether to keep each question in SMT-LIB.
-    pub keeps_questions: bool,
+/// The caller's link to other solvers. Running programs and writing files is left to it.
+pub(crate) trait External {
+    /// Gets a question that the embedded solver left open. It returns `Some(None)` if the conditions
+    /// are impossible, which is taken on trust; values that may meet them; or `None` if it cannot say.
+    fn ask(&self, conditions: &[Condition]) -> Option<Option<Vec<(usize, Rat)>>>;
+
+    /// The text to add to [`Work::questions`], if any. The status is `unsat` or `unknown`.
+    fn text_to_keep(&self, conditions: &[Condition], status: &str) -> Option<String>;
 }
 
 /// How many sets of conditions were found impossible in each way, and how many were left open.
@@ -40,7 +41,7 @@ pub(super) enum Answer {
 
 #[derive(Default)]
 struct Solver {
-    backing: Backing,
+    external: Option<Box<dyn External>>,
     answers: FastMap<Vec<Literal>, Answer>,
     /// The impossible sets that evidence has used, under their last atom.
     cores: FastMap<Atom, Vec<Vec<Literal>>>,
@@ -51,10 +52,13 @@ thread_local! {
     static SOLVER: RefCell<Solver> = RefCell::default();
 }
 
-/// Questions that were kept stay until they are taken, or they would never be written.
-pub(super) fn reset(backing: Backing) {
-    let work = Work { questions: take_work().questions, ..Work::default() };
-    SOLVER.set(Solver { backing, work, ..Solver::default() });
+/// The questions that `work` keeps and does not take are left for the caller to take.
+pub(super) fn with_new_solver<T>(external: Box<dyn External>, work: impl FnOnce() -> T) -> T {
+    let mut outer = SOLVER.replace(Solver { external: Some(external), ..Solver::default() });
+    let value = work();
+    outer.work.questions.extend(take_work().questions);
+    SOLVER.set(outer);
+    value
 }
 
 pub(crate) fn take_work() -> Work {
@@ -117,7 +121,7 @@ impl Solver {
         let mut search = PointSearch::new(&conditions, &mut point);
         if !found && effort == Effort::Full {
             self.keep(literals, "unknown");
-            match self.backing.program.and_then(|program| program.ask(&conditions)) {
+            match self.external.as_ref().and_then(|external| external.ask(&conditions)) {
                 Some(None) => {
                     self.work.external += 1;
                     return Answer::Impossible;
@@ -145,8 +149,8 @@ impl Solver {
     }
 
     fn keep(&mut self, literals: &[Literal], status: &str) {
-        if self.backing.keeps_questions {
-            self.work.questions.push(question(&written_out(literals), status));
+        if let Some(external) = &self.external {
+            self.work.questions.extend(external.text_to_keep(&written_out(literals), status));
         }
     }
 }

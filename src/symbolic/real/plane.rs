@@ -61,7 +61,7 @@ pub(crate) fn surely_similar(a: &[Point<Real>], b: &[Point<Real>]) -> bool {
         let local = points.iter().map(|point| frame.localize(&point.minus(&points[from])));
         let mut terms: Vec<[Term; 2]> = local.map(|point| [point.x.0, point.y.0]).collect();
         terms.sort_unstable();
-        Some(terms).filter(|terms| !terms.as_flattened().contains(&Term::LOST))
+        Some(terms).filter(|terms| terms.as_flattened().iter().all(|term| term.has_value()))
     };
     let Some(second) = (1..b.len()).find(|index| b[*index] != b[0]).filter(|_| a.len() == b.len())
     else {

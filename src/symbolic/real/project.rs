@@ -24,6 +24,7 @@ impl Conditions {
         old: &[(usize, Term)],
         inverse: &[(usize, Term)],
     ) -> Vec<Conditions> {
+        assert!(self.solved.is_empty(), "a solved equation would keep its old variables");
         let values: Vec<Option<Rat>> =
             inverse.iter().map(|(_, term)| term.value_at(&self.point)).collect();
         for ((variable, _), value) in inverse.iter().zip(values) {

@@ -10,8 +10,9 @@ use super::{Real, Term, Variables, members};
 use crate::exact::{Arithmetic, Rat, Signs};
 use crate::symbolic::Tower;
 
-/// These variables are no slot's, and none from the past.
-const RADICALS: Range<usize> = 97..122;
+/// The variables that are kept for roots. A proof takes its other variables from below and above
+/// this range, and works out from it how many robots it has room for.
+pub(crate) const RADICALS: Range<usize> = 97..122;
 
 #[derive(Default)]
 struct Radicals {
@@ -22,6 +23,13 @@ struct Radicals {
 
 thread_local! {
     static ALL: RefCell<Radicals> = RefCell::default();
+}
+
+pub(super) fn with_no_radicals<T>(work: impl FnOnce() -> T) -> T {
+    let outer = ALL.take();
+    let value = work();
+    ALL.set(outer);
+    value
 }
 
 /// From now on the variables of all roots so far are ordinary ones.

@@ -2,6 +2,7 @@
 //! multiplied back in then cancels, and the sign of a product is asked of its factors.
 
 use std::cell::RefCell;
+use std::marker::PhantomData;
 use std::rc::Rc;
 
 use smallvec::SmallVec;
@@ -22,13 +23,17 @@ pub(crate) fn members(set: Variables) -> impl Iterator<Item = usize> + Clone {
     rests.take_while(|set| *set != 0).map(|set| set.trailing_zeros() as usize)
 }
 
+/// Marks an index into the current table as neither `Send` nor `Sync`, so that the compiler keeps it
+/// from entering or leaving [`isolated`](super::isolated), where the table is exchanged.
+type InTable = PhantomData<*const ()>;
+
 /// A polynomial in which no factor was found, with coprime integer coefficients.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Atom(u32);
+pub(crate) struct Atom(u32, InTable);
 
 /// Equal terms are equal functions. The reverse holds as far as all factors were found.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Term(u32);
+pub(crate) struct Term(u32, InTable);
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Product {
@@ -54,8 +59,11 @@ thread_local! {
     static TABLE: RefCell<Table> = RefCell::new(Table::new());
 }
 
-pub(super) fn reset() {
-    TABLE.set(Table::new());
+pub(super) fn with_new_table<T>(work: impl FnOnce() -> T) -> T {
+    let outer = TABLE.replace(Table::new());
+    let value = work();
+    TABLE.set(outer);
+    value
 }
 
 impl Table {
@@ -75,12 +83,12 @@ impl Table {
         for constant in [0, 1, -1] {
             table.store(Rat::from(constant), SmallVec::new());
         }
-        // No arithmetic gives this product, so it can stand for a lost term.
-        table.terms.intern(&Rc::new(Product {
-            coefficient: Rat::ZERO,
-            factors: [(Atom(0), 0)][..].into(),
-        }));
-        table.term_variables.push(0);
+        // Arithmetic never gives 0 with a factor, so such products can fill the places of these two.
+        for term in [Term::LOST, Term::UNREAD] {
+            let factors = [(Atom(term.0, PhantomData), 0)][..].into();
+            table.terms.intern(&Rc::new(Product { coefficient: Rat::ZERO, factors }));
+            table.term_variables.push(0);
+        }
         table
     }
 
@@ -102,14 +110,14 @@ impl Table {
             factors.iter().fold(0, |all, factor| all | self.atom_variables[factor.0.0 as usize]);
         let id = self.terms.intern(&Rc::new(Product { coefficient, factors }));
         self.term_variables.extend((id as usize == self.term_variables.len()).then_some(variables));
-        Term(id)
+        Term(id, PhantomData)
     }
 
     fn atom(&mut self, poly: Poly) -> Atom {
         let variables = poly.variables().iter().fold(0, |all, variable| all | 1 << variable);
         let id = self.atoms.intern(&Rc::new(poly));
         self.atom_variables.extend((id as usize == self.atom_variables.len()).then_some(variables));
-        Atom(id)
+        Atom(id, PhantomData)
     }
 }
 
@@ -180,11 +188,18 @@ impl Atom {
 }
 
 impl Term {
-    pub const ZERO: Term = Term(0);
-    pub const ONE: Term = Term(1);
-    const MINUS_ONE: Term = Term(2);
-    /// A value that is not known. Arithmetic passes it on, and nothing is concluded from it.
-    pub const LOST: Term = Term(3);
+    pub const ZERO: Term = Term(0, PhantomData);
+    pub const ONE: Term = Term(1, PhantomData);
+    const MINUS_ONE: Term = Term(2, PhantomData);
+    /// A value that was too large to work out. Arithmetic passes it on, and comparing it abandons
+    /// the run, so nothing is concluded from it.
+    pub const LOST: Term = Term(3, PhantomData);
+    /// A coordinate of a pattern that has not been given variables yet. It has no value either.
+    pub const UNREAD: Term = Term(4, PhantomData);
+
+    pub fn has_value(self) -> bool {
+        self != Term::LOST && self != Term::UNREAD
+    }
 
     pub fn constant(value: Rat) -> Term {
         store(value, [])
@@ -216,7 +231,7 @@ impl Term {
     }
 
     pub(super) fn product(self) -> Option<Rc<Product>> {
-        (self != Term::LOST)
+        self.has_value()
             .then(|| TABLE.with_borrow(|table| table.terms.values[self.0 as usize].clone()))
     }
 

@@ -40,6 +40,12 @@ fn terms_have_the_values_of_their_formulas() {
 }
 
 #[test]
+#[should_panic(expected = "only inside `cover`")]
+fn a_comparison_outside_cover_takes_no_branch() {
+    _ = Real(Term::variable(0)) < Real::default();
+}
+
+#[test]
 fn assuming_tidying_and_projecting_lose_no_point() {
     let mut met = 0;
     for mut rng in seeds(120) {

@@ -9,6 +9,7 @@ use clap::ValueEnum;
 use crate::error::Error;
 use crate::exact::{Poly, Rat, Signs};
 use crate::files::MARK;
+use crate::symbolic::real::External;
 use crate::symbolic::solver::Condition;
 
 const TIME_PER_QUESTION: Duration = Duration::from_secs(10);
@@ -17,6 +18,24 @@ const TIME_PER_QUESTION: Duration = Duration::from_secs(10);
 pub(crate) enum Program {
     Z3,
     Cvc5,
+}
+
+/// What `--solver` and `--smtlib` add to the embedded solver.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Backing {
+    pub program: Option<Program>,
+    /// Whether to keep each question in SMT-LIB.
+    pub keeps_questions: bool,
+}
+
+impl External for Backing {
+    fn ask(&self, conditions: &[Condition]) -> Option<Option<Vec<(usize, Rat)>>> {
+        self.program?.ask(conditions)
+    }
+
+    fn text_to_keep(&self, conditions: &[Condition], status: &str) -> Option<String> {
+        self.keeps_questions.then(|| question(conditions, status))
+    }
 }
 
 fn number(value: &Rat) -> String {
@@ -39,7 +58,7 @@ fn variables(conditions: &[Condition]) -> std::collections::BTreeSet<usize> {
 }
 
 /// A script that asks whether `conditions` can be met, with the answer that is expected.
-pub(super) fn question(conditions: &[Condition], status: &str) -> String {
+fn question(conditions: &[Condition], status: &str) -> String {
     let mut text = format!("; {MARK}\n(set-logic QF_NRA)\n(set-info :status {status})\n");
     text.extend(
         variables(conditions).iter().map(|variable| format!("(declare-const v{variable} Real)\n")),
@@ -122,7 +141,7 @@ impl Program {
 
     /// `Some(None)` if the program finds the conditions impossible, and otherwise any values that
     /// it gives. `None` if it does not say.
-    pub(super) fn ask(self, conditions: &[Condition]) -> Option<Option<Vec<(usize, Rat)>>> {
+    fn ask(self, conditions: &[Condition]) -> Option<Option<Vec<(usize, Rat)>>> {
         let variables = variables(conditions);
         let mut script = question(conditions, "unknown");
         script.extend(variables.iter().map(|variable| format!("(get-value (v{variable}))\n")));
