@@ -207,10 +207,8 @@ impl Runner<'_> {
         advances: &mut [usize],
     ) -> Option<Event> {
         let next = |robot: usize| {
-            let actions = [Action::Look, Action::Light, Action::Start, Action::End];
-            actions
-                .into_iter()
-                .find(|action| machine.permits(robot, *action).is_ok())
+            Some(machine.bodies[robot].next_action())
+                .filter(|action| machine.permits(robot, *action).is_ok())
                 .filter(|action| overtaking.clone().take(&[Event::new(robot, *action)]).is_ok())
                 .map(|action| (robot, action))
         };

@@ -3,13 +3,12 @@
 //! An execution either takes no look that was only sampled, and is then in the explicit graph, or
 //! has a first such look, which it takes in a state of the frontier.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::Property;
 use super::liveness::Owed;
 use super::system::Swarms;
-use crate::lang::ClaimKind;
-use crate::search::{Liveness, Search, StateId};
+use crate::search::{Search, StateId, reach};
 use crate::world::{Evaluator, Findings, Obligation, Precision, Reduction, Robot};
 
 /// With more states than this, it is no cheaper than the start.
@@ -31,41 +30,6 @@ pub(crate) struct Handover {
     pub lookers: Vec<usize>,
     /// The most moves on the way to it, if the explicit graph bounds those.
     pub moves: u32,
-}
-
-/// A search's view of its own graph, with the steps that are handed over left out.
-struct Border<'a> {
-    search: &'a Search<Swarms>,
-    /// For each state in which something was sampled, its lookers and the states that it still leads to.
-    sampled: BTreeMap<StateId, (Vec<usize>, Vec<StateId>)>,
-}
-
-impl Border<'_> {
-    fn targets(&self, state: StateId) -> &[StateId] {
-        self.sampled.get(&state).map_or(self.search.graph.targets(state), |own| &own.1)
-    }
-
-    /// Marks all that can be entered from `pending`, going on only from states that `passes`.
-    fn entered(&self, mut pending: Vec<StateId>, passes: impl Fn(StateId) -> bool) -> Vec<bool> {
-        let mut marks = vec![false; self.search.graph.len()];
-        while let Some(state) = pending.pop() {
-            if !std::mem::replace(&mut marks[state as usize], true) && passes(state) {
-                pending.extend(self.targets(state));
-            }
-        }
-        marks
-    }
-
-    /// Marks the states that can be entered while this goal is owed.
-    fn owing(&self, goal: &Owed<'_>, is_reached: &[bool]) -> Vec<bool> {
-        let mut first = goal.given.clone();
-        for state in (0..is_reached.len() as StateId).filter(|_| goal.kind == ClaimKind::LeadsTo) {
-            if is_reached[state as usize] && goal.is_triggered(state) {
-                first.extend(self.targets(state));
-            }
-        }
-        self.entered(first, |state| goal.is_missed(state))
-    }
 }
 
 fn sampled_lookers(search: &Search<Swarms>, state: StateId) -> Vec<usize> {
@@ -116,19 +80,27 @@ pub(super) fn handovers(
         let targets = kept.map(|step| step.0).collect();
         (state, (lookers, targets))
     };
-    let border = Border { search, sampled: states.into_iter().map(border).collect() };
-    let is_reached = border.entered((0..search.starts as StateId).collect(), |_| true);
-    let owing: Vec<Vec<bool>> = goals.iter().map(|goal| border.owing(goal, &is_reached)).collect();
-    let handover = |(state, (lookers, _)): (StateId, (Vec<usize>, _))| {
-        let owed = system.obligations.iter().zip(&owing).filter(|(_, marks)| marks[state as usize]);
+    // For each state in which something was sampled, its lookers and the steps that it keeps.
+    let sampled: BTreeMap<StateId, (Vec<usize>, Vec<StateId>)> =
+        states.into_iter().map(border).collect();
+    let targets = |state| sampled.get(&state).map_or(graph.targets(state), |(_, kept)| kept);
+    let reached = reach((0..search.starts as StateId).collect(), targets);
+    let only_sampled = |states: &[StateId]| -> BTreeSet<StateId> {
+        states.iter().copied().filter(|state| sampled.contains_key(state)).collect()
+    };
+    let owing =
+        |goal: &Owed<'_>| only_sampled(&goal.entered_within(reached.iter().copied(), targets));
+    let owing: Vec<_> = goals.iter().map(owing).collect();
+    let handover = |state: StateId| {
+        let owed = system.obligations.iter().zip(&owing).filter(|(_, own)| own.contains(&state));
         Handover {
             robots: store.state(state).cloned().collect(),
             owed: owed.map(|(one, _)| one.clone()).collect(),
-            lookers,
+            lookers: sampled[&state].0.clone(),
             moves: moves.get(state as usize).copied().unwrap_or(0),
         }
     };
-    let reached = border.sampled.into_iter().filter(|(state, _)| is_reached[*state as usize]);
+    let reached = only_sampled(&reached).into_iter();
     // A stop may have cut a state's steps short.
     system.world.watch.reached().is_none().then(|| reached.map(handover).collect())
 }

@@ -2,7 +2,7 @@
 
 use super::system::{Label, Swarms};
 use crate::lang::ClaimKind;
-use crate::search::{Graph, Liveness, Search, StateId, Store};
+use crate::search::{Graph, Liveness, Search, StateId, Store, reach};
 use crate::world::{Findings, Merge, Reduction, Robot};
 
 /// Numbers this many bits longer than those of the input suggest a loop with a scale.
@@ -21,14 +21,27 @@ pub(super) struct Owed<'a> {
 }
 
 impl Owed<'_> {
-    /// The states that can be entered while the goal is owed, whether or not they meet it.
-    pub fn entered(&self) -> Vec<StateId> {
+    /// The states that can be entered while the goal is owed, whether or not they meet it, in the
+    /// part of the graph that has the states `reached` and the steps `targets`.
+    pub fn entered_within<'t>(
+        &self,
+        reached: impl Iterator<Item = StateId>,
+        targets: impl Fn(StateId) -> &'t [StateId],
+    ) -> Vec<StateId> {
         let mut first = self.given.clone();
         if self.kind == ClaimKind::LeadsTo {
-            first
-                .extend((0..self.graph.len() as StateId).filter(|state| self.is_triggered(*state)));
+            first.extend(reached.filter(|state| self.is_triggered(*state)).flat_map(&targets));
         }
-        self.graph.reach(first, |state| self.is_missed(state))
+        reach(first, |state| if self.is_seen_missed(state) { targets(state) } else { &[] })
+    }
+
+    fn entered(&self) -> Vec<StateId> {
+        self.entered_within(0..self.graph.len() as StateId, |state| self.graph.targets(state))
+    }
+
+    /// False for a state that has not been expanded.
+    fn is_seen_missed(&self, state: StateId) -> bool {
+        (state as usize) < self.graph.len() && self.is_missed(state)
     }
 
     /// The states that meet the goal while it is owed and a robot is in the middle of its cycle.
@@ -45,8 +58,8 @@ impl Owed<'_> {
 
     /// Whether the goal is missed in some state that these lead to.
     pub fn is_missed_after(&self, states: Vec<StateId>) -> bool {
-        let later = self.graph.reach(states, |state| !self.is_missed(state));
-        later.into_iter().any(|state| (state as usize) < self.graph.len() && self.is_missed(state))
+        let next = |state| if self.is_seen_missed(state) { &[] } else { self.graph.targets(state) };
+        reach(states, next).into_iter().any(|state| self.is_seen_missed(state))
     }
 
     /// Whether every execution meets an `eventually` within the states that have been expanded,

@@ -113,7 +113,7 @@ impl Swarms {
         let symmetry = obligations
             .iter()
             .fold(world.model.invariance(), |all, one| all.and(one.claim.symmetry));
-        let (merge, shared) = (Merge::allowed(symmetry, &world.options), SharedLooks::of(&world));
+        let (merge, shared) = (Merge::allowed(symmetry, &world.options), world.shared_looks());
         Swarms {
             world,
             obligations,

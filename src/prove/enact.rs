@@ -10,7 +10,7 @@ use crate::world::{Options, Start, frame_table};
 
 /// One step: how far each mover has got, who then acts, and in which phases that leaves everyone.
 #[derive(Clone, Default, PartialEq)]
-pub(super) struct Cue {
+pub(super) struct Stride {
     pub progress: Vec<Option<Rat>>,
     pub actors: Actors,
     pub after: Vec<Body>,
@@ -59,13 +59,13 @@ fn advance(
 /// events of one step share an instant. Looks that are counted against a bound always do.
 fn play<'a>(
     mut machine: Machine<'a>,
-    script: &[Cue],
+    script: &[Stride],
     in_step: bool,
     is_counted: bool,
 ) -> Option<(Vec<Event>, Machine<'a>)> {
     let mut events: Vec<Event> = Vec::new();
     let is_joint = in_step && !machine.scheduler.timing().has_rounds;
-    for (index, Cue { progress, actors, after, ways }) in script.iter().enumerate() {
+    for (index, Stride { progress, actors, after, ways }) in script.iter().enumerate() {
         events.extend(advance(&mut machine, progress.iter().cloned(), in_step)?);
         let (before, first) = (machine.bodies.clone(), events.len());
         let arrives = |robot: usize| {
@@ -118,7 +118,7 @@ pub(super) fn enact(
     model: &Model,
     start: &Start,
     options: &Options,
-    script: &[Cue],
+    script: &[Stride],
     only: Option<usize>,
 ) -> Option<Property> {
     let (name, frames, pattern) =

@@ -3,8 +3,8 @@
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+use super::contain::{contains, fits, instance};
 use super::state::State;
-use super::subsume::{contains, fits, instance};
 use crate::exact::{Rat, Signs};
 use crate::symbolic::real::{Conditions, Effort, MAX_VARIABLES, Term};
 

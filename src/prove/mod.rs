@@ -10,6 +10,7 @@
 
 mod alarms;
 mod complete;
+mod contain;
 mod enact;
 mod findings;
 mod follow_up;

@@ -5,13 +5,12 @@
 
 use std::rc::Rc;
 
+use super::contain::{contains, sample};
 use super::generalise::generalise;
 use super::state::{Mode, Place, State, Stored};
 use super::system::Prover;
-use crate::exact::{Rat, Signs};
 use crate::hash::FastMap;
 use crate::search::{Search, StateId};
-use crate::symbolic::real::{Effort, MAX_VARIABLES, Term, members};
 
 const SINGLE_TURNS: usize = 4;
 
@@ -151,56 +150,4 @@ fn reaches(search: &Search<Prover<'_>>, from: StateId, to: StateId) -> bool {
         );
     }
     false
-}
-
-/// The value of each slot, and of each variable from the past, at one point of a state.
-fn sample(state: &State) -> Option<Vec<Rat>> {
-    let mut values = vec![Rat::ZERO; MAX_VARIABLES];
-    for slot in state.known_slots() {
-        values[slot] = state.conditions.sample(state.slots[slot])?;
-    }
-    for past in members(state.slot_variables() & !state.own_variables()) {
-        values[past] = state.conditions.sample(Term::variable(past))?;
-    }
-    Some(values)
-}
-
-/// Gives each of a slot's variables the term that `state` has in that slot.
-pub(super) fn instance(state: &State) -> Vec<(usize, Term)> {
-    let own = state.own_variables();
-    state
-        .known_slots()
-        .filter(|slot| own >> slot & 1 == 0)
-        .map(|slot| (slot, state.slots[slot]))
-        .collect()
-}
-
-/// Whether `term`, of another state's variables, is proved to be `value` throughout `state`.
-pub(super) fn fits(term: Term, value: Term, state: &State, instance: &[(usize, Term)]) -> bool {
-    term.replace(instance) == value
-        && (term == value
-            || state.conditions.implies(
-                term.denominator().replace(instance),
-                Signs::NOT_ZERO,
-                Effort::Quick,
-            ))
-}
-
-/// Whether every configuration of `new` is proved to be one of `old`. The two have one mode.
-pub(super) fn contains(old: &State, new: &State, sample: Option<&[Rat]>) -> bool {
-    let fits_sample = |values: &[Rat]| {
-        old.conditions.is_met_at(values)
-            && old.known_slots().all(|slot| {
-                old.slots[slot] == new.slots[slot]
-                    || old.slots[slot].value_at(values).as_ref() == Some(&values[slot])
-            })
-    };
-    if !sample.is_none_or(fits_sample) {
-        return false;
-    }
-    let instance = instance(new);
-    old.known_slots().all(|slot| fits(old.slots[slot], new.slots[slot], new, &instance))
-        && old.conditions.literals().all(|(term, signs)| {
-            new.conditions.implies(term.replace(&instance), signs, Effort::Quick)
-        })
 }

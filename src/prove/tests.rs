@@ -283,9 +283,7 @@ fn some_event(machine: &Machine<'_>, rng: &mut ChaCha8Rng) -> Event {
         ),
         Some(_) => Event::new(robot, *[Action::End, Action::Stop].choose(rng).unwrap()),
         None if body.is_stable() => machine.look_event(robot),
-        None => {
-            Event::new(robot, if body.next_light.is_some() { Action::Light } else { Action::Start })
-        }
+        None => Event::new(robot, body.next_action()),
     }
 }
 

@@ -2,7 +2,7 @@
 //!
 //! A point of the alarm is followed back, step by step, to a point of the root.
 
-use super::enact::{Cue, enact};
+use super::enact::{Stride, enact};
 use super::problem::{Problem, Scope};
 use super::state::{Body, Layout, Phase, Place, State};
 use super::system::Transition;
@@ -30,7 +30,7 @@ pub(super) struct Instance {
     frames: Vec<Vec<Frame>>,
     pattern: Option<Vec<Point>>,
     delta: Option<Rat>,
-    script: Vec<Cue>,
+    script: Vec<Stride>,
 }
 
 /// The fraction of its move that each mover has made.
@@ -118,7 +118,7 @@ impl Instance {
         let (mut root, mut known) = (last, values(last, with_rational_units(last, conditions)?)?);
         let layout = last.layout();
         let chosen = known[..layout.places().start].to_vec();
-        let mut script = vec![Cue { progress: progress(last, &known), ..Cue::default() }];
+        let mut script = vec![Stride { progress: progress(last, &known), ..Stride::default() }];
         for (state, step) in path {
             let (mut conditions, ways) = (step.conditions.clone(), ways(layout, &known));
             // Behind a generalised state the point may have no exact source, and a near one must do.
@@ -132,7 +132,7 @@ impl Instance {
             known = values(state, conditions)?;
             script.insert(
                 0,
-                Cue {
+                Stride {
                     progress: progress(state, &known),
                     actors: step.actors.clone(),
                     after: root.mode.robots.clone(),

@@ -83,7 +83,7 @@ pub(crate) struct FairLoops<'a, L> {
 }
 
 /// The states in which a goal is owed, with a shortest way to each.
-struct Owed {
+struct ShortestWays {
     /// Nodes are states, doubled: twice the state, plus 1 once the goal is owed.
     parent: Vec<u32>,
     /// The states, nearest first.
@@ -92,7 +92,7 @@ struct Owed {
 
 const UNREACHED: u32 = u32::MAX;
 
-impl Owed {
+impl ShortestWays {
     fn contains(&self, state: StateId) -> bool {
         self.parent[2 * state as usize + 1] != UNREACHED
     }
@@ -124,7 +124,7 @@ impl<'a, L: Clone> FairLoops<'a, L> {
         }
     }
 
-    fn owed(&self, goal: &impl Liveness) -> Owed {
+    fn shortest_ways(&self, goal: &impl Liveness) -> ShortestWays {
         let is_root = |(state, is_owed): &(StateId, bool)| {
             (*state as usize) < self.graph.len() && (!is_owed || goal.stays_owed(*state))
         };
@@ -134,7 +134,8 @@ impl<'a, L: Clone> FairLoops<'a, L> {
             .filter(is_root)
             .map(|(state, is_owed)| 2 * state + u32::from(is_owed))
             .collect();
-        let mut owed = Owed { parent: vec![UNREACHED; 2 * self.graph.len()], order: Vec::new() };
+        let mut owed =
+            ShortestWays { parent: vec![UNREACHED; 2 * self.graph.len()], order: Vec::new() };
         roots.iter().for_each(|root| owed.parent[*root as usize] = *root);
         let mut queue = VecDeque::from(roots);
         while let Some(node) = queue.pop_front() {
@@ -160,7 +161,7 @@ impl<'a, L: Clone> FairLoops<'a, L> {
 
     /// The nearest few ways to owe the goal for ever.
     pub fn executions(&mut self, goal: &impl Liveness) -> Vec<Route> {
-        let owed = self.owed(goal);
+        let owed = self.shortest_ways(goal);
         let cyclic: Vec<StateId> =
             self.on_cycles.iter().copied().filter(|state| owed.contains(*state)).collect();
         let mut components = self.graph.components_among(&cyclic);

@@ -26,6 +26,22 @@ pub(crate) struct Components {
     pub rest: Vec<Vec<StateId>>,
 }
 
+/// The states of `pending`, and all that steps to the states which `next` gives lead to.
+pub(crate) fn reach<'a>(
+    mut pending: Vec<StateId>,
+    next: impl Fn(StateId) -> &'a [StateId],
+) -> Vec<StateId> {
+    let (mut is_entered, mut entered) = (Vec::new(), Vec::new());
+    while let Some(state) = pending.pop() {
+        is_entered.resize(is_entered.len().max(state as usize + 1), false);
+        if !std::mem::replace(&mut is_entered[state as usize], true) {
+            entered.push(state);
+            pending.extend(next(state));
+        }
+    }
+    entered
+}
+
 impl<L: Clone> Graph<L> {
     pub fn new() -> Graph<L> {
         Graph {
@@ -74,21 +90,6 @@ impl<L: Clone> Graph<L> {
 
     pub fn successors(&self, state: StateId) -> impl Iterator<Item = StateId> {
         self.targets(state).iter().copied().filter(|target| (*target as usize) < self.len())
-    }
-
-    /// All states that can be entered from `pending`, going on only from expanded ones that `pass`.
-    pub fn reach(&self, mut pending: Vec<StateId>, pass: impl Fn(StateId) -> bool) -> Vec<StateId> {
-        let (mut is_entered, mut entered) = (Vec::new(), Vec::new());
-        while let Some(state) = pending.pop() {
-            is_entered.resize(is_entered.len().max(state as usize + 1), false);
-            if !std::mem::replace(&mut is_entered[state as usize], true) {
-                entered.push(state);
-                if (state as usize) < self.len() && pass(state) {
-                    pending.extend(self.targets(state));
-                }
-            }
-        }
-        entered
     }
 
     /// A shortest path from one of the first `starts` states to `target`.

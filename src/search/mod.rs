@@ -18,7 +18,7 @@ use crate::world::{Limit, Watch};
 use expand::{Batch, Expander, FRESH};
 pub(crate) use expand::{Expansion, System, expand_one};
 pub(crate) use fair::{Activity, FairLoops, Hop, Liveness, Route};
-pub(crate) use graph::Graph;
+pub(crate) use graph::{Graph, reach};
 pub(crate) use moves::Moves;
 use store::hash_words;
 pub(crate) use store::{Part, Parts, StateId, Store};

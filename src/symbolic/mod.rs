@@ -5,6 +5,7 @@
 //! kinds of number, which are kept apart for speed: `movers` has those of `check`, which depend only
 //! on how far the movers have got, and `real` has those of `prove`, which depend on any variables.
 
+mod limits;
 mod movers;
 pub(crate) mod real;
 pub(crate) mod solver;

@@ -39,6 +39,16 @@ impl Body {
         self.next_light.is_none() && self.course.as_ref().is_none_or(|course| course.ended)
     }
 
+    /// What comes next in its cycle, if it is neither stopped nor crashes.
+    pub fn next_action(&self) -> Action {
+        match self.motion() {
+            _ if self.is_stable() => Action::Look,
+            _ if self.next_light.is_some() => Action::Light,
+            None => Action::Start,
+            Some(_) => Action::End,
+        }
+    }
+
     /// Whether an FSYNC round need not wait for its look.
     fn is_in_round(&self) -> bool {
         self.has_looked || self.has_crashed

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::scene::{Survey, Task};
-use super::{Evaluator, Limit, Reduction, Robot};
+use super::{Evaluator, Findings, Limit, Reduction, Robot};
 use crate::exact::Frame;
 use crate::lang::{
     Claim, ClaimKind, Fault, FrameSet, GlobalState, OnRationals, Predicate, Span, Status, Swarm,
@@ -15,49 +15,6 @@ use crate::symbolic::Cell;
 pub(crate) struct Obligation {
     pub claim: Arc<Claim>,
     pub subject: usize,
-}
-
-/// What is true of an obligation at some position of the movers.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Findings(u8);
-
-impl Findings {
-    /// The hypothesis holds; for `sometimes`, the claim does.
-    pub const ARISES: Findings = Findings(1);
-    /// The conclusion is false; for `always`, while the hypothesis holds.
-    pub const UNMET: Findings = Findings(2);
-    /// The hypothesis holds and the conclusion does not, at one instant.
-    pub const TRIGGERED: Findings = Findings(4);
-    /// Some positions were only sampled.
-    pub const SAMPLED: Findings = Findings(8);
-
-    /// From the values of a claim's parts. `holds` is also told which value would be the worse one.
-    fn of<E>(
-        claim: &Claim,
-        mut holds: impl FnMut(&Predicate, bool) -> Result<bool, E>,
-    ) -> Result<Findings, E> {
-        let mut holds = |part: Option<&Predicate>, at_worst| {
-            part.map_or(Ok(true), |part| holds(part, at_worst))
-        };
-        let (hypothesis, body) = (claim.hypothesis.as_ref(), Some(&claim.body));
-        let (arises, unmet) = match claim.kind {
-            ClaimKind::Always if !holds(hypothesis, true)? => (false, false),
-            ClaimKind::Always | ClaimKind::EventuallyAlways => (true, !holds(body, false)?),
-            ClaimKind::Eventually => (false, !holds(body, false)?),
-            ClaimKind::LeadsTo => (holds(hypothesis, true)?, !holds(body, false)?),
-            ClaimKind::Sometimes => (holds(body, false)?, false),
-        };
-        let found = Findings::default().with(Findings::ARISES, arises).with(Findings::UNMET, unmet);
-        Ok(found.with(Findings::TRIGGERED, arises && unmet))
-    }
-
-    pub fn has(self, other: Findings) -> bool {
-        self.0 & other.0 != 0
-    }
-
-    pub fn with(self, other: Findings, when: bool) -> Findings {
-        if when { Findings(self.0 | other.0) } else { self }
-    }
 }
 
 /// Why an obligation has no findings in a state.
@@ -134,7 +91,7 @@ impl GlobalState for Judge<'_> {
     fn never_acts(&self, robot: usize) -> bool {
         self.is_curious.set(true);
         let own = self.robots[robot];
-        let is_quiet = |look: &super::look::Look| {
+        let is_quiet = |look: &super::outcome::Look| {
             look.doubts.is_empty() && look.active.and(own.frames).is_empty()
         };
         own.has_crashed() || (own.is_idle() && self.evaluator.look(robot).is_ok_and(is_quiet))

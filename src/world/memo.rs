@@ -7,8 +7,8 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use smallvec::SmallVec;
 
-use super::look::Look;
-use super::{Coverage, Limit, Phase, Precision, Reduction, Robot, Scheduler, World};
+use super::outcome::Look;
+use super::{Coverage, Limit, Phase, Reduction, Robot, Scheduler};
 use crate::exact::{Bound, Frame, Point};
 use crate::hash::FastMap;
 use crate::lang::Light;
@@ -34,14 +34,14 @@ struct Generations {
 
 /// All that a look depends on besides the scene.
 #[derive(PartialEq)]
-struct Setting {
-    model: u64,
-    pattern: Vec<Point>,
-    frames: Vec<Frame>,
-    scheduler: Scheduler,
-    shares_looks: bool,
-    coverage: Coverage,
-    disabled: Vec<Reduction>,
+pub(super) struct Setting {
+    pub model: u64,
+    pub pattern: Vec<Point>,
+    pub frames: Vec<Frame>,
+    pub scheduler: Scheduler,
+    pub shares_looks: bool,
+    pub coverage: Coverage,
+    pub disabled: Vec<Reduction>,
 }
 
 #[derive(PartialEq, Eq, Hash)]
@@ -76,34 +76,14 @@ impl std::fmt::Debug for Memo {
 }
 
 impl SharedLooks {
-    pub fn of(world: &World) -> Option<SharedLooks> {
-        let options = &world.options;
-        let is_unrefined = matches!(&world.precision, Precision::Boxes { cuts } if cuts.is_empty());
-        let memo = options
-            .memo
-            .clone()
-            .filter(|_| is_unrefined && options.uses(Reduction::SharedStarts))?;
-        let own = Setting {
-            model: world.model.id,
-            pattern: world.pattern.to_vec(),
-            frames: world.frames.to_vec(),
-            scheduler: options.scheduler,
-            shares_looks: world.timing().shares_looks_at_movers(),
-            coverage: options.coverage,
-            disabled: options
-                .disabled
-                .iter()
-                .copied()
-                .filter(|own| *own != Reduction::EarlyStart)
-                .collect(),
-        };
+    pub(super) fn new(memo: Arc<Memo>, own: Setting) -> SharedLooks {
         let setting = memo.with(|Generations { settings, .. }| {
             settings.iter().position(|known| *known == own).unwrap_or_else(|| {
                 settings.push(own);
                 settings.len() - 1
             })
         });
-        Some(SharedLooks { memo, setting })
+        SharedLooks { memo, setting }
     }
 
     /// The looks of the scene with these robots, in the scene's order.

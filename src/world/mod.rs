@@ -4,6 +4,7 @@
 //! far it is known to have got. It stands for all the concrete states that agree with that.
 
 mod bound;
+mod findings;
 mod frames;
 mod judge;
 mod limits;
@@ -11,7 +12,9 @@ mod look;
 mod memo;
 mod merge;
 mod options;
+mod outcome;
 mod pattern;
+mod reduction;
 mod robot;
 mod scene;
 mod scheduler;
@@ -19,17 +22,18 @@ mod start;
 mod step;
 
 pub(crate) use bound::Leads;
+pub(crate) use findings::Findings;
 pub(crate) use frames::{FrameClass, Untried, classes, fits_space, frame_table, is_legal_frame};
-pub(crate) use judge::{Findings, Gap, Obligation, Unjudged};
+pub(crate) use judge::{Gap, Obligation, Unjudged};
 pub use limits::Limits;
 pub(crate) use limits::{Limit, Watch};
-pub(crate) use look::{Doubt, Outcome};
 pub(crate) use memo::{Memo, SharedLooks};
 pub(crate) use merge::{Merge, symmetry_left};
-pub(crate) use options::{Coverage, Reduction};
 pub use options::{Options, StartingLights};
+pub(crate) use outcome::{Doubt, Outcome};
 pub use pattern::Pattern;
 pub(crate) use pattern::shifted_and_sorted;
+pub(crate) use reduction::{Coverage, Reduction};
 pub(crate) use robot::{Phase, Robot};
 pub(crate) use scene::{Evaluator, Scene};
 pub use scheduler::Scheduler;
@@ -130,6 +134,31 @@ impl World {
         let Some(given) = &claim.hypothesis else { return Ok(true) };
         let applies = holds_at_start(&self.model, &self.pattern, &self.at, lights, given, subject);
         applies.or_else(|error| self.watch.reached().map(|_| false).ok_or(error))
+    }
+
+    /// The part of the options' memo that this problem may use.
+    pub fn shared_looks(&self) -> Option<SharedLooks> {
+        let options = &self.options;
+        let is_unrefined = matches!(&self.precision, Precision::Boxes { cuts } if cuts.is_empty());
+        let memo = options
+            .memo
+            .clone()
+            .filter(|_| is_unrefined && options.uses(Reduction::SharedStarts))?;
+        let own = memo::Setting {
+            model: self.model.id,
+            pattern: self.pattern.to_vec(),
+            frames: self.frames.to_vec(),
+            scheduler: options.scheduler,
+            shares_looks: self.timing().shares_looks_at_movers(),
+            coverage: options.coverage,
+            disabled: options
+                .disabled
+                .iter()
+                .copied()
+                .filter(|own| *own != Reduction::EarlyStart)
+                .collect(),
+        };
+        Some(SharedLooks::new(memo, own))
     }
 
     pub fn with_model(&self, model: &Model) -> World {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use clap::ValueEnum;
 
-use super::{Leads, Limits, Lookers, Memo, Scheduler};
+use super::{Coverage, Leads, Limits, Lookers, Memo, Reduction, Scheduler};
 use crate::error::Error;
 use crate::exact::{Frame, Rat};
 use crate::lang::Model;
@@ -20,53 +20,6 @@ pub enum StartingLights {
     Same,
     /// Any lights.
     Any,
-}
-
-/// A way to do less work without changing a verdict. Each is argued where it is applied.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub(crate) enum Reduction {
-    /// Looks that decide nothing are not steps.
-    IdleLooks,
-    /// Frames are told apart only when they lead to different decisions.
-    LazyFrames,
-    /// Of the positions of a mover that give one decision, only the earliest are kept.
-    EarliestCell,
-    /// A robot that is about to start counts as one that has gone no distance.
-    EarlyStart,
-    /// A goal that is missed where the movers are first is not judged further on.
-    FirstMiss,
-    /// Events share an instant only if a goal is met in a state that they could get past.
-    SingleEvents,
-    /// Symbolic states begin where the explicit search began to sample, not at the start.
-    Frontier,
-    /// States that differ by a translation are merged.
-    Translation,
-    /// States that differ by a scale or rotation are merged.
-    Similarity,
-    /// The rule is not run again for frames that it cannot tell apart.
-    SharedFrames,
-    /// States with the same positions and lights share their looks.
-    SharedLooks,
-    /// The searches of a sweep share their looks.
-    SharedStarts,
-    /// They also share their states, with the claims and steps of each.
-    SharedStates,
-    /// A sweep checks one start of each mirror pair, if the claims cannot tell them apart.
-    Mirror,
-    /// A proof starts afresh at the families of configurations that the model names in `cut`.
-    Cuts,
-    /// A proof leaves out a state that another contains, and joins cases that come out alike.
-    Subsumption,
-}
-
-/// Whether to record which arms of the rule were taken.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Coverage {
-    Off,
-    /// In the states that the search visits anyway.
-    InPassing,
-    /// In all states, so the explicit search is not cut short in favour of the symbolic one.
-    Full,
 }
 
 /// How to check. Start from `Options::default()` and set what differs.

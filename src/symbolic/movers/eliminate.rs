@@ -11,6 +11,7 @@ use super::solve::{Piece, solve};
 use super::univariate::Univariate;
 use crate::exact::{Bound, Interval, Poly, Rat, Signs};
 use crate::stop;
+use crate::symbolic::limits::Limits;
 
 /// The steps that one projection may take before it drops conditions.
 const BUDGET: usize = 600;
@@ -68,14 +69,15 @@ impl Projector {
     /// Regions without `variable` whose union contains the projection.
     fn eliminate(&mut self, region: &Region, variable: usize) -> Vec<Region> {
         let Interval { low, high } = &region.intervals[variable];
-        let limit = |end: &Bound| Limit {
-            value: Poly::constant(end.at.clone()),
-            divisor: Poly::constant(Rat::ONE),
-            strict: end.open,
-        };
+        let mut limits = Limits::new();
+        for (end, side) in [(low, Signs::POSITIVE), (high, Signs::NEGATIVE)] {
+            let [value, divisor] = [end.at.clone(), Rat::ONE].map(Poly::constant);
+            limits
+                .add(Limit { value, divisor }, if end.open { side } else { side.or(Signs::ZERO) });
+        }
         let mut rest = region.clone();
         rest.conditions.retain(|(poly, _)| poly.degree_in(variable) == 0);
-        let mut cases = vec![Case { rest, below: vec![limit(low)], above: vec![limit(high)] }];
+        let mut cases = vec![Case { rest, limits }];
         for (poly, signs) in &region.conditions {
             if let [constant, slope] = &poly.coefficients(variable)[..]
                 && *signs != Signs::NOT_ZERO
@@ -101,13 +103,11 @@ pub(super) fn variables(region: &Region) -> Vec<usize> {
 struct Limit {
     value: Poly,
     divisor: Poly,
-    strict: bool,
 }
 
 struct Case {
     rest: Region,
-    below: Vec<Limit>,
-    above: Vec<Limit>,
+    limits: Limits<Limit>,
 }
 
 impl Case {
@@ -115,19 +115,13 @@ impl Case {
     fn split(&self, constant: &Poly, slope: &Poly, signs: Signs) -> Vec<Case> {
         let with_slope = |slope_sign: Signs| {
             let rest = self.rest.clone().require(slope, slope_sign)?;
-            let mut case = Case { rest, below: self.below.clone(), above: self.above.clone() };
+            let mut case = Case { rest, limits: self.limits.clone() };
             let (value, divisor, side) = match slope_sign {
                 Signs::POSITIVE => (constant.negated(), slope.clone(), signs),
                 Signs::NEGATIVE => (constant.clone(), slope.negated(), signs.flipped()),
                 _ => return Some(Case { rest: case.rest.require(constant, signs)?, ..case }),
             };
-            let limit = Limit { value, divisor, strict: !side.has(Signs::ZERO) };
-            if !side.has(Signs::NEGATIVE) {
-                case.below.push(limit.clone());
-            }
-            if !side.has(Signs::POSITIVE) {
-                case.above.push(limit);
-            }
+            case.limits.add(Limit { value, divisor }, side);
             Some(case)
         };
         [Signs::POSITIVE, Signs::NEGATIVE, Signs::ZERO].into_iter().filter_map(with_slope).collect()
@@ -136,16 +130,12 @@ impl Case {
     /// Requires every lower limit to be under every upper one.
     fn join(self) -> Option<Region> {
         let mut rest = self.rest;
-        for low in &self.below {
-            for high in &self.above {
-                let room = high.value.times(&low.divisor).zip(low.value.times(&high.divisor));
-                if let Some((upper, lower)) = room
-                    && rest.conditions.len() < MAX_CONDITIONS
-                {
-                    let strict = low.strict || high.strict;
-                    let signs = if strict { Signs::POSITIVE } else { Signs::NOT_NEGATIVE };
-                    rest = rest.require(&upper.plus(&lower.negated()), signs)?;
-                }
+        for (low, high, signs) in self.limits.pairs() {
+            let room = high.value.times(&low.divisor).zip(low.value.times(&high.divisor));
+            if let Some((upper, lower)) = room
+                && rest.conditions.len() < MAX_CONDITIONS
+            {
+                rest = rest.require(&upper.plus(&lower.negated()), signs)?;
             }
         }
         Some(rest)

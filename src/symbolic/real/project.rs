@@ -7,6 +7,7 @@ use super::Effort;
 use super::conditions::{Conditions, Literal};
 use super::term::{Term, Variables};
 use crate::exact::{Rat, Signs};
+use crate::symbolic::limits::Limits;
 
 /// The most pairs of a lower and an upper bound that one projection turns into conditions.
 const MAX_PAIRS: usize = 48;
@@ -50,7 +51,7 @@ impl Conditions {
     /// Eliminates `variable` by Fourier and Motzkin's method. Conditions that are not linear in it,
     /// and those of the form `≠`, are dropped. A case in which it is solved for keeps it there.
     pub fn project(self, variable: usize) -> Vec<Conditions> {
-        let (mut lows, mut highs) = (Vec::new(), Vec::new());
+        let mut limits = Limits::new();
         let own = self.literals.iter().filter(|literal| {
             literal.0.variables() >> variable & 1 == 1 && literal.1 != Signs::NOT_ZERO
         });
@@ -71,18 +72,9 @@ impl Conditions {
                 }
                 continue;
             }
-            let (bound, side) =
-                ((rest.over(slope).negated(), signs.has(Signs::ZERO)), signs.times(slopes));
-            lows.extend((!side.has(Signs::NEGATIVE)).then_some(bound));
-            highs.extend((!side.has(Signs::POSITIVE)).then_some(bound));
+            limits.add(rest.over(slope).negated(), signs.times(slopes));
         }
-        let room = |low: &(Term, bool), high: &(Term, bool)| {
-            (
-                high.0.minus(low.0),
-                if low.1 && high.1 { Signs::NOT_NEGATIVE } else { Signs::POSITIVE },
-            )
-        };
-        let pairs = lows.iter().flat_map(|low| highs.iter().map(move |high| room(low, high)));
+        let pairs = limits.pairs().map(|(low, high, signs)| (high.minus(*low), signs));
         let mut rest = self.clone();
         rest.forget(1 << variable);
         rest.assume_all(pairs.take(MAX_PAIRS).collect::<Vec<_>>(), Effort::Full)

@@ -91,16 +91,11 @@ impl Cue {
     }
 
     /// The next event on the way to doing as it says, and whether that event completes it. A robot
-    /// first catches up on what it owes; `None` if the cue no longer applies.
+    /// first catches up on its cycle; `None` if the cue no longer applies.
     pub fn next_event(&self, machine: &Machine<'_>) -> Option<(Event, bool)> {
         let (robot, body) = (self.robot, &machine.bodies[self.robot]);
-        let owed = match body.motion() {
-            _ if body.is_stable() => Action::Look,
-            _ if body.next_light.is_some() => Action::Light,
-            None => Action::Start,
-            Some(_) => Action::End,
-        };
-        let event = match (self.action, owed, body.motion()) {
+        let due = body.next_action();
+        let event = match (self.action, due, body.motion()) {
             (Action::Crash, ..) => Event::new(robot, Action::Crash),
             (Action::Look, Action::Look, _) => {
                 machine.permits(robot, Action::Look).ok()?;
@@ -114,7 +109,7 @@ impl Cue {
                 Event::advance(robot, course.from.towards(&course.to, &self.progress))
             }
             (Action::Stop, Action::End, _) => Event::new(robot, Action::Stop),
-            _ => Event::new(robot, owed),
+            _ => Event::new(robot, due),
         };
         let completes = event.action == self.action;
         Some((event, completes))
