@@ -1,4 +1,9 @@
 //! What becomes of an alarm: a trace if one can be had, and otherwise a doubt.
+//!
+//! A symbolic state may contain configurations that no execution reaches, so an alarm alone refutes
+//! nothing. A few rational instances of it are played on the replayer, and one that fails the claim
+//! is a violation. If none does, the alarm is recorded as a *doubt*, which makes the claim
+//! `unknown`.
 
 use super::findings::Notes;
 use super::loops::{Debt, Loops};
@@ -20,6 +25,7 @@ fn state<'s>(search: &'s Search<Prover<'_>>, id: StateId) -> &'s State {
 }
 
 impl<'a> Tracker<'a> {
+    /// Records what the expansion of a state found, and follows up its alarms.
     pub(super) fn note_state(&mut self, search: &Search<Prover<'a>>, id: StateId) {
         let alarms = std::mem::take(&mut search.system.expanded.borrow_mut()[id as usize].alarms);
         let Expanded { exits, arose, transitions, .. } =
@@ -123,7 +129,8 @@ impl<'a> Tracker<'a> {
         self.stage.claims.entry(name.to_owned()).or_default()
     }
 
-    /// Tries to settle a claim from points of these states, and otherwise notes a doubt.
+    /// Looks for a trace that leads to one of `spots`, and notes a doubt in any case; a trace
+    /// overrides it. With `is_inherited`, the doubt counts only if the goal was owed at the cut.
     fn raise(
         &mut self,
         search: &Search<Prover<'a>>,
@@ -141,8 +148,8 @@ impl<'a> Tracker<'a> {
             .get_or_insert_with(|| (number, why()));
     }
 
-    /// `path` leads back from the state of the alarm to a root. With a `subject`, only that robot
-    /// has to meet a `sometimes`.
+    /// Tries to confirm an alarm from a rational start. `path` leads back from the state of the
+    /// alarm to a root. With a `subject`, only that robot has to meet a `sometimes`.
     fn attempt(
         &mut self,
         search: &Search<Prover<'a>>,
@@ -214,6 +221,8 @@ impl<'a> Tracker<'a> {
         }
     }
 
+    /// For `check`: bounds the moves of any execution, and raises an alarm if that is above
+    /// `--max-moves`.
     pub(super) fn count_moves(&mut self, search: &Search<Prover<'a>>, at_roots: &[u32]) {
         let between = |from, to| {
             let robots = state(search, from).mode.robots.iter().zip(&state(search, to).mode.robots);
@@ -236,6 +245,7 @@ impl<'a> Tracker<'a> {
         self.raise(search, MAX_MOVES, false, &[], &|| why.to_owned());
     }
 
+    /// Raises an alarm for each goal that may stay owed round a fair loop.
     pub(super) fn search_loops(&mut self, search: &Search<Prover<'a>>) {
         let (expanded, obligations) = (search.system.expanded.borrow(), &search.system.obligations);
         if !obligations.iter().any(|one| one.claim.kind.is_about_the_future()) {

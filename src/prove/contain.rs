@@ -8,7 +8,8 @@ use super::state::State;
 use crate::exact::{Rat, Signs};
 use crate::symbolic::real::{Effort, MAX_VARIABLES, Term, members};
 
-/// The value of each slot, and of each variable from the past, at one point of a state.
+/// The value of each slot, and of each variable from the past, at one point of a state. Another
+/// state that lacks this point cannot contain it, which is quick to see.
 pub(super) fn sample(state: &State) -> Option<Vec<Rat>> {
     let mut values = vec![Rat::ZERO; MAX_VARIABLES];
     for slot in state.known_slots() {
@@ -20,7 +21,8 @@ pub(super) fn sample(state: &State) -> Option<Vec<Rat>> {
     Some(values)
 }
 
-/// Gives each of a slot's variables the term that `state` has in that slot.
+/// The substitution that puts, for variable k of another state, the term that `state` has in slot
+/// k.
 pub(super) fn instance(state: &State) -> Vec<(usize, Term)> {
     let own = state.own_variables();
     state

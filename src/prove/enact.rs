@@ -8,7 +8,8 @@ use crate::lang::Model;
 use crate::trace::{Action, Event, Kind, Machine, Placed, Record, confirm, shrink};
 use crate::world::{Options, Start, frame_table};
 
-/// One step: how far each mover has got, who then acts, and in which phases that leaves everyone.
+/// One step of a symbolic path, at a rational point: how far each mover has got, who then acts, and
+/// in which phases that leaves everyone.
 #[derive(Clone, Default, PartialEq)]
 pub(super) struct Stride {
     pub progress: Vec<Option<Rat>>,
@@ -112,8 +113,9 @@ fn play<'a>(
     Some((events, machine))
 }
 
-/// What the script confirms of the one property that `options` names, with some of its frames;
-/// for `only` one robot, if that is given.
+/// Plays the script with some of its frames, until the replayer confirms a violation of the one
+/// property that `options` names, or that a `sometimes` is met. With `only`, the claim is judged
+/// for just that robot.
 pub(super) fn enact(
     model: &Model,
     start: &Start,

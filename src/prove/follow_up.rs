@@ -1,4 +1,8 @@
 //! Settles with symbolic states what the explicit search of one start could only sample.
+//!
+//! It first searches from the *frontier*, the explicit states in which sampling began, which is
+//! cheap but can only prove a claim. For the claims that are still open it searches from the start,
+//! which can also give a trace.
 
 use std::rc::Rc;
 use std::sync::Arc;
@@ -13,10 +17,11 @@ use crate::stop;
 use crate::trace::confirm;
 use crate::world::{Options, Start, World};
 
-/// It may always take this many states, and otherwise twenty times those of the explicit search.
+/// The symbolic search may take this many states, or twenty times those of the explicit search if
+/// that is more.
 const MIN_STATES: usize = 5000;
-/// How often it may ask whether to stop, for each of those states. Unlike time, that is the same
-/// on every run.
+/// Its work is measured by how often it asks whether to stop, which unlike time is the same on
+/// every run. It may ask this often for each state that it may take.
 const WORK_PER_STATE: usize = 20;
 const MAX_WORK: usize = 300_000;
 
@@ -89,13 +94,14 @@ fn open_claims(report: &Report, options: &Options) -> Vec<String> {
     open.map(|own| own.name.clone()).collect()
 }
 
-/// A claim that this cannot settle keeps its verdict.
+/// Improves the verdicts in `report`. A claim that it cannot settle keeps its verdict.
 pub(crate) fn follow_up(world: &World, start: &Start, report: &mut Report) -> Result<(), Error> {
     from_frontier(world, start, report)?;
     from_start(world, start, report)
 }
 
-/// Proves what held up to the frontier, and raises no alarm behind it.
+/// A claim holds if no execution breaks it before the frontier, and the search from there raises no
+/// alarm.
 fn from_frontier(world: &World, start: &Start, report: &mut Report) -> Result<(), Error> {
     let Frontier { handovers, unbroken } = std::mem::take(&mut report.scope.frontier);
     let so_far = |name: &str| unbroken.iter().find(|own| own.name == name);
@@ -119,7 +125,8 @@ fn from_frontier(world: &World, start: &Start, report: &mut Report) -> Result<()
     Ok(())
 }
 
-/// A trace needs the whole way, and the boxes of the frontier may have raised a false alarm.
+/// Searches from the start. A trace must begin there, and an alarm behind the frontier may be due
+/// only to the explicit states' rough bounds on the movers.
 fn from_start(world: &World, start: &Start, report: &mut Report) -> Result<(), Error> {
     let (model, open) = (&world.model, open_claims(report, &world.options));
     if open.is_empty() {

@@ -1,4 +1,8 @@
 //! Finds one state that contains two turns of a loop.
+//!
+//! If a robot is at x = 1 and one turn later at x = 2, the result has a variable there, with x ≥ 1.
+//! All of this is guessing. Soundness needs only that the result contains the new state, and that
+//! is proved before it is returned.
 
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -8,8 +12,9 @@ use super::state::State;
 use crate::exact::{Rat, Signs};
 use crate::symbolic::real::{Conditions, Effort, MAX_VARIABLES, Term};
 
-/// A state that contains both, with a variable wherever their terms differ, and the conditions
-/// that both meet. Unless `is_thorough` only the old one's are tried, so that repeating this ends.
+/// A state with a variable wherever the terms of the two differ, and with conditions that both
+/// meet. Unless `is_thorough`, none of the new state's conditions is tried, so that repeating this
+/// ends.
 pub(super) fn generalise(old: &State, new: &State, is_thorough: bool) -> Option<State> {
     let layout = old.layout();
     let is_present = |term: &Term| term.variables() >> layout.len() == 0;
@@ -61,7 +66,7 @@ pub(super) fn generalise(old: &State, new: &State, is_thorough: bool) -> Option<
 struct Relations<'a> {
     states: [&'a State; 2],
     points: Vec<Vec<Rat>>,
-    /// Independent terms with their values, each of which is 0 where an earlier one is first not.
+    /// Linearly independent terms, with their values at the points, in echelon form.
     basis: Vec<(Term, Vec<Rat>)>,
 }
 
@@ -77,7 +82,8 @@ impl<'a> Relations<'a> {
         Relations { states, points, basis: vec![(Term::ONE, vec![Rat::ONE; 2 * count])] }
     }
 
-    /// The slot in the terms given so far, or else `own`, which then stands for it.
+    /// The slot as a linear combination of the slots before it. If it is none, it joins the basis
+    /// and gets the term `own`.
     fn express(&mut self, slot: usize, own: Term) -> Term {
         let each = self
             .states

@@ -13,7 +13,8 @@ use crate::symbolic::Tower;
 use crate::symbolic::real::{Case, Conditions, Real, RealFrame, Term, cover};
 use crate::world::{Limit, Reduction};
 
-/// Why a state cannot be expanded as it is.
+/// Why the rule or a claim cannot be run on a state as it is. For the first two, the state is split
+/// and each piece is tried again.
 pub(super) enum Obstacle {
     /// A claim tells these frames of a robot from its others.
     Frames(usize, FrameSet),
@@ -35,11 +36,12 @@ pub(super) struct Remarks {
     pub root_at: Option<Span>,
 }
 
+/// A symbolic state in the form that the evaluator of the language takes.
 pub(super) struct Instant<'a> {
     problem: &'a Problem<'a>,
     pub state: &'a State,
     pattern: Vec<Point<Real>>,
-    /// The three places of each robot.
+    /// For each robot where it set off, where it is bound for, and where it is.
     places: [Vec<Point<Real>>; 3],
     lights: Vec<Light>,
     order: Vec<usize>,
@@ -183,14 +185,17 @@ impl<'a> Instant<'a> {
         Ok((decisions, read))
     }
 
-    /// Covers `conditions` by `code`. A fault that is left in a case means that there is no value.
+    /// Runs `code` once for each case of `conditions`. A case has a fault or no value only if the
+    /// code is undefined or too intricate there; everything else that can go wrong is an
+    /// [`Obstacle`].
     pub fn cases<T>(
         &self,
         conditions: &mut Conditions,
         mut code: impl FnMut() -> Result<T, Fault>,
     ) -> Result<Vec<Case<Result<T, Fault>>>, Obstacle> {
         let mut cases = cover(conditions, &mut code);
-        // Solving for a mover's place raises degrees, so it is left out where that went too far.
+        // Solving equations for a mover's position raises the degrees of other terms. If some case
+        // has become too intricate, all are tried again without that.
         if !self.lacks_pattern()
             && conditions.fleeting != 0
             && cases.iter().any(|case| case.value.is_none())

@@ -9,7 +9,7 @@ use crate::hash::FastMap;
 use crate::lang::{Fault, FrameSet, Light};
 use crate::symbolic::real::{Case, Conditions, Term, has_radicals};
 
-/// All are forgotten when there are this many. The search has moved on by then.
+/// The cache is emptied at this size. The search seldom returns to the views of its early states.
 const MAX_KEPT: usize = 20_000;
 
 /// In each case, the decisions for each frame.
@@ -70,7 +70,8 @@ impl Looks {
         };
         let cases: Cases =
             instant.cases(conditions, || instant.decide(robot))?.into_iter().map(noted).collect();
-        // The variable of a root means something only within one state.
+        // The variable for a square root is defined only while one state is expanded, so a look
+        // with one cannot be kept.
         if is_shared && !has_radicals() {
             let mut kept = self.kept.borrow_mut();
             if kept.len() == MAX_KEPT {

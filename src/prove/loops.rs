@@ -1,4 +1,9 @@
-//! Finds the fair loops of a proof's graph in which a goal stays owed, and that are not shown to end.
+//! Finds the fair loops of a proof's graph in which a goal stays owed, and that are not shown to
+//! end.
+//!
+//! A loop of symbolic states need not be a loop of configurations: a robot that walks towards
+//! another in unit steps is in the same state after each. So the steps that `ranking` shows to be
+//! taken only finitely often are struck out first, and what is left is searched as in `check`.
 
 use std::collections::BTreeSet;
 
@@ -34,7 +39,7 @@ impl Liveness for Debt<'_> {
         (self.is_owed)(state)
     }
 
-    /// Ending is judged within each state, where it is exact.
+    /// Robots that come to rest raise an alarm of their own, when the state is expanded.
     fn is_stuck(&self, _state: StateId) -> bool {
         false
     }

@@ -1,7 +1,12 @@
 //! What happens between events.
 //!
-//! A mover's place is a variable. After every step each mover is let go on by any amount, so a
-//! state contains all that can happen in it before the next event.
+//! A mover's position is a variable. After every step each mover is allowed to go on by any amount,
+//! so a state contains all that can happen before the next event.
+//!
+//! That hides a goal which is met only in passing, since the state also has positions that miss it.
+//! A *barrier* recovers it: a linear function of the movers' positions, such that the goal is met
+//! wherever it is 0. Movers do not jump, so if its sign differs before and after they go on, the
+//! goal was met in between and is no longer owed.
 
 use std::collections::BTreeSet;
 
@@ -106,13 +111,15 @@ impl Prover<'_> {
         Some((Point { x, y }, bounds))
     }
 
-    /// The goals that are paid when the movers of this state cross a barrier.
+    /// The goals for which barriers are sought in this state.
     fn heeds_barriers(&self, state: &State) -> Obligations {
         let inherited = if self.problem.timing().has_rounds { state.mode.inherited } else { 0 };
         if self.is_careful { state.mode.owed | inherited } else { 0 }
     }
 
-    /// The parts of `after`, with each goal paid that the movers must have met on their way there.
+    /// Splits `after` by whether the movers have crossed a barrier since `before`. Where they have,
+    /// its goal is no longer owed. Where they have only just reached it, the next state judges the
+    /// goal.
     fn past_barriers(&self, before: &State, after: State) -> Result<Vec<State>, Obstacle> {
         let (layout, robots) = (before.layout(), &before.mode.robots);
         let places = |state: &State| {
@@ -146,7 +153,9 @@ impl Prover<'_> {
         Ok(parts)
     }
 
-    /// Linear terms in the movers' onward places, such that a goal is met wherever one of them is 0.
+    /// The barriers of a goal, as terms in the movers' onward positions. The candidates are the
+    /// comparisons that the goal itself makes. One is kept if no case that misses the goal lets it
+    /// be 0.
     fn barriers(&self, state: &State, index: usize) -> Result<Vec<Term>, Obstacle> {
         let (Ok([onward]), own) =
             (<[State; 1]>::try_from(self.onward(state, |_| true)), &self.obligations[index])

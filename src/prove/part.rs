@@ -87,6 +87,7 @@ impl Problem<'_> {
     }
 }
 
+/// Watches one search, and turns what it finds in each state into [`Findings`].
 pub(super) struct Tracker<'a> {
     pub problem: &'a Problem<'a>,
     pub number: u64,
@@ -95,10 +96,12 @@ pub(super) struct Tracker<'a> {
     pub subsumer: Subsumer,
     pub findings: Findings,
     pub stage: Stage,
-    /// For each claim, and for each robot if they are tried one by one.
+    /// How many alarms have been tried out: for each claim, and for each robot if they are tried
+    /// one by one.
     pub attempts: FastMap<(String, Option<usize>), usize>,
-    /// Those of them that are a `sometimes`, and have been met.
+    /// The `sometimes` claims that a trace has met, with the same keys.
     pub reached: Vec<(String, Option<usize>)>,
+    /// The starts from which the explicit search has already looked for a violation of each claim.
     pub tried: Vec<(String, Instance)>,
     /// Whether some state, by itself, has raised an alarm.
     pub has_alarm: bool,

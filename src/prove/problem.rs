@@ -1,4 +1,5 @@
-//! What a proof is about.
+//! What a proof is about: the model, the starts and the claims, and the symmetries that all of them
+//! share.
 
 use std::sync::Arc;
 
@@ -22,9 +23,9 @@ pub(crate) enum Scope {
     One(Start),
 }
 
-/// What a `check` fixes, and a proof leaves open.
+/// The frames and the pattern, which a `check` fixes and a proof leaves open.
 pub(super) struct Given {
-    /// Those from which each robot's is chosen.
+    /// The table from which each robot's frame is chosen.
     pub frames: Vec<Frame>,
     pub pattern: Vec<Point>,
 }
@@ -47,9 +48,11 @@ pub(crate) struct Problem<'a> {
     /// Whether nothing notices its size and direction either.
     pub(super) turns: bool,
     pub(super) given: Option<Given>,
-    /// Those of the given frames, or else of a frame and its mirror image.
+    /// What can tell each frame from the others: for each given frame, or else for a plain and a
+    /// mirrored one.
     pub(super) classes: Vec<FrameClass>,
-    /// Whether the roots are states on the way. No trace can begin there, so an alarm ends the search.
+    /// Whether the roots are states that `check` reached in mid-execution. A trace must begin at a
+    /// start, so none can be made from there, and the first alarm ends the search.
     pub(super) is_midway: bool,
 }
 
@@ -212,7 +215,8 @@ impl<'a> Problem<'a> {
         self.options.scheduler.timing()
     }
 
-    /// The choices that pick out the cases with a wanted value, joined where they can be.
+    /// Lists of conditions, each of which picks out some of the cases with a wanted value.
+    /// Neighbouring cases share one list where they can.
     pub(super) fn choices<T>(
         &self,
         cases: &[Case<T>],
@@ -228,7 +232,7 @@ impl<'a> Problem<'a> {
             .collect()
     }
 
-    /// The parts of `whole`, which `cases` cover, that have a wanted value.
+    /// The pieces of `whole` in which the value is wanted. `cases` must be a cover of `whole`.
     pub(super) fn parts<T>(
         &self,
         whole: &Conditions,

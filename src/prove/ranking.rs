@@ -27,7 +27,8 @@ fn gain(quantity: &Quantity, (state, step): Edge<'_>) -> Term {
     step.conditions.reduce(value(quantity, &step.after).minus(value(quantity, &state.slots)))
 }
 
-/// The signs that the quantity's change can have on any of the steps; it gives up at both.
+/// The signs that the change of a quantity can have on these steps. Once it may both rise and fall,
+/// the other steps are not asked.
 fn trend(quantity: &Quantity, edges: &[Edge<'_>]) -> Signs {
     let widen = |trend: Signs, edge: &Edge<'_>| {
         let occurs = |side: &Signs| {
@@ -45,7 +46,8 @@ fn trend(quantity: &Quantity, edges: &[Edge<'_>]) -> Signs {
     edges.iter().try_fold(Signs::ZERO, widen).unwrap_or(Signs::ALL)
 }
 
-/// With non-rigid moves, every execution is of one of the last two kinds.
+/// Which executions a loop is judged for. With non-rigid moves every execution is `Far` or `Near`,
+/// so a loop ends if it ends in both regimes.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Regime {
     Any,
@@ -70,7 +72,9 @@ fn extent(layout: Layout, slots: &[Term]) -> Real {
     width(0) + width(1)
 }
 
-/// If the swarm never spreads, the steps on which it shrinks by a share of delta while it is wider.
+/// For each step, whether it shrinks the swarm's extent by a share of delta whenever that extent is
+/// at least delta. It is `None` unless no step enlarges the extent. An extent that never grows and
+/// stays at least delta can shrink in this way only finitely often.
 fn shrinking_steps(edges: &[Edge<'_>]) -> Option<Vec<bool>> {
     let judge = |(state, step): &Edge<'_>| {
         let delta = Real(state.slots[Layout::DELTA]);
@@ -95,6 +99,8 @@ pub(super) fn finite_steps(edges: &[Edge<'_>], regime: Regime) -> Vec<bool> {
     by_regime.filter(|finite| finite.contains(&true)).unwrap_or_else(|| bounded_steps(edges))
 }
 
+/// For each step, whether some quantity that never falls in the loop gains enough on it and is
+/// bounded there.
 fn bounded_steps(edges: &[Edge<'_>]) -> Vec<bool> {
     let Some(layout) = edges.first().map(|edge| edge.0.layout()) else { return Vec::new() };
     let trends: Vec<Signs> =
@@ -162,7 +168,9 @@ impl Loop {
         (below.degree() == 0 && part.degree() <= 1).then_some(part)
     }
 
-    /// Whether the gain is at least some positive amount that never falls.
+    /// Whether the gains of this step cannot dwindle: the gain is positive and depends only on
+    /// slots whose changes never lower it, or it is at least a share of a length that the loop
+    /// leaves alone.
     fn gains_enough(&self, gain: Term, conditions: &Conditions) -> bool {
         let never_falls = |(monomial, slope): &(Monomial, Rat)| {
             let trend = monomial.variables().next().and_then(|variable| self.trends.get(variable));
@@ -185,8 +193,9 @@ impl Loop {
                 || lengths.any(is_above))
     }
 
-    /// Whether the step's conditions keep the quantity below a bound. They do if there is no
-    /// direction in which the variables could go on for ever, meeting them, while it grows.
+    /// Whether the step's conditions keep the quantity below a bound. Without their fixed parts,
+    /// the linear conditions describe the directions in which the variables could go on for ever.
+    /// The quantity is bounded if it grows in none of those.
     fn is_bounded(&self, quantity: &Quantity, (state, step): Edge<'_>) -> bool {
         let slots = state
             .slots

@@ -1,7 +1,10 @@
-//! The states from which a proof searches: the starts, and the general members of each cut.
+//! The states from which a proof searches, called *roots*: the starts, and the members of each
+//! cut's family.
 //!
-//! Robots are anonymous, so they are numbered in the order of their positions. Each root gets a
-//! search of its own, which is one *part* of the proof.
+//! The most general stable state has a variable for every coordinate. Robots are anonymous, so it
+//! may list them in the order of their positions. The assumptions, or the family's function, are
+//! run on it, and each case in which they are true is a root. The search from one root is one
+//! *part* of the proof. The roots of the starts are *stage* 0, and those of cut k are stage k + 1.
 
 use std::ops::ControlFlow;
 
@@ -14,16 +17,17 @@ use crate::lang::{Agreement, ClaimKind, Fault, Light};
 use crate::symbolic::real::{self, Conditions, Effort, Real, Term, assume, cover, members};
 use crate::world::{Leads, Limit, Pattern, Start, StartingLights};
 
-/// A root in a form that any thread can read.
+/// A root. It has polynomials in place of terms, so that it can go to another thread.
 #[derive(Debug)]
 pub(crate) struct Root {
     pub(super) stage: usize,
     mode: Mode,
     slots: Vec<Option<(Poly, Poly)>>,
     literals: Vec<(Poly, Signs)>,
-    /// Why it is not known whether these configurations are starts.
+    /// If it is not known which of these configurations are starts, the reason. No claim then
+    /// holds.
     pub(super) doubt: Option<String>,
-    /// The most moves on the way to it.
+    /// For a state that `check` has handed over, the most moves on the way to it.
     pub(super) moves: u32,
 }
 
@@ -135,7 +139,8 @@ impl Problem<'_> {
         }
     }
 
-    /// All stable configurations, with the lights that this stage may have.
+    /// States that together contain all stable configurations, with the lights that this stage may
+    /// have. The assumptions have not been applied yet.
     pub(super) fn unconditional(
         &self,
         n: usize,
@@ -249,7 +254,8 @@ impl Problem<'_> {
         }
     }
 
-    /// The state with each case of a pattern that is sorted, and shifted to touch both axes.
+    /// Gives the pattern its variables. Every pattern is sorted, and shifted to touch both axes,
+    /// before a rule sees it, and there is one state for each case of those conditions.
     fn with_pattern(&self, mut state: State) -> Vec<State> {
         let layout = state.layout();
         layout.pattern_slots().for_each(|slot| state.slots[slot] = Term::variable(slot));
@@ -266,7 +272,8 @@ impl Problem<'_> {
         cases.into_iter().map(|case| state.with(case.conditions)).collect()
     }
 
-    /// Adds the parts of `state` that belong to the stage.
+    /// Adds a root for each piece of `state` that meets the assumptions or, behind a cut, belongs
+    /// to its family. A root also records the `eventually` goals whose `given` it meets.
     fn admit(&self, mut state: State, stage: usize, roots: &mut Vec<Root>) -> Result<(), Limit> {
         real::forget_radicals();
         let (n, mut conditions) = (state.mode.robots.len(), state.conditions.clone());
@@ -328,7 +335,8 @@ impl Problem<'_> {
         for owed in values {
             state.mode.owed = owed;
             for part in self.parts(&conditions, &cases, |value| *value == Ok(Some(owed))) {
-                // Taking the pattern's cases now gives more parts to share out.
+                // The rule will soon read the pattern. Splitting by it now gives more parts, which
+                // threads and shards can share.
                 let is_read =
                     stage > 0 && !state.mode.has_pattern && self.model.rule_reads_pattern();
                 let states = if is_read {

@@ -1,7 +1,13 @@
-//! A symbolic state: lights and phases, a term for each coordinate, and conditions on the variables.
+//! A symbolic state, which stands for infinitely many configurations.
 //!
-//! The coordinates are numbered *slots*, and variable k, where it occurs, is the value of slot k.
-//! So states that were reached in different ways speak of the same things, and can be compared.
+//! It has a [`Mode`] (lights, phases and all else that is finite), a term for each coordinate, and
+//! sign conditions on the variables of those terms. Each assignment that meets the conditions gives
+//! one configuration. For example, robots at (x, 0) and (0, 0) with x < 0 are all level pairs, up
+//! to a translation.
+//!
+//! The coordinates are numbered, and called *slots*. In a stored state, variable k is the value of
+//! slot k. So states that were reached in different ways use the same variables, and can be
+//! compared.
 
 use std::rc::Rc;
 
@@ -26,7 +32,8 @@ pub(super) enum Phase {
         moves: bool,
     },
     Ready,
-    /// Its place is named by its coordinate on this axis, which rises or falls along the move.
+    /// The variable for its position is its coordinate on `axis`, which rises or falls along the
+    /// move as `direction` says. The other coordinate follows from that one.
     Moving {
         axis: usize,
         direction: Signs,
@@ -37,7 +44,9 @@ pub(super) enum Phase {
 pub(super) struct Body {
     pub light: Light,
     pub phase: Phase,
-    /// Those of the given frames that it may have; or else whether plain (0), and whether mirrored (1).
+    /// The frames that it may still have. For `check` they are indices into the given table. In a
+    /// proof the X axis has slots, and only the handedness is listed here: 0 is plain and 1
+    /// mirrored.
     pub frames: FrameSet,
 }
 
@@ -55,25 +64,28 @@ impl Body {
     }
 }
 
-/// A set of obligations, one bit each.
+/// A set of obligations, one bit each. An obligation is a claim, for one robot if it has a `for`.
 pub(super) type Obligations = u128;
 
 /// All of a state that is not a number.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Mode {
     pub robots: Vec<Body>,
-    /// One for each robot under a bound, and otherwise none.
+    /// Under `--bound`, how far each robot's looks are ahead of the others'. Otherwise it is empty.
     pub leads: Vec<Leads>,
     /// False until the rule or a claim first needs the pattern. Until then its slots are
     /// [`Term::UNREAD`], which spares the search the pattern's cases.
     pub has_pattern: bool,
-    /// The goals that have come to be owed since the start or the last cut.
+    /// The goals that have become due since the start or the last cut, and have not been met yet.
     pub owed: Obligations,
-    /// Those that are still owed if they were at the last cut.
+    /// The goals that have not been met since the last cut. The search behind a cut does not know
+    /// which goals were owed on the way there, so it follows all of them here.
     pub inherited: Obligations,
-    /// It holds only the instant of an arrival, so the other movers have yet to be let go on.
+    /// Whether the state is just the instant at which a robot arrives. Other states include every
+    /// later position of the movers, and this one has a step to such a state.
     pub is_arrival: bool,
-    /// Unless it is empty, only steps of these robots are taken: the explicit search has the others.
+    /// In a state that `check` has handed over, the robots whose looks it could only sample. Only
+    /// their steps are taken, since `check` has followed the others. If it is empty, all are taken.
     pub lookers: Vec<usize>,
 }
 
@@ -85,8 +97,8 @@ pub(super) enum Place {
     At,
 }
 
-/// The numbering of the slots for this many robots. An equation is solved for the last of its
-/// variables, so what changes least comes first.
+/// The numbering of the slots: delta, the pattern, the frames, and then each [`Place`] of each
+/// robot. An equation is solved for its last variable, so what seldom changes comes first.
 #[derive(Clone, Copy)]
 pub(super) struct Layout {
     pub robots: usize,
@@ -108,7 +120,8 @@ impl Layout {
         if self.is_given { 0 } else { self.robots }
     }
 
-    /// Each of these gives the first of two slots, x and y. A frame has a third, for its length.
+    /// This and the next methods give the slot of an x, and the y is in the slot after it. A frame
+    /// has a third slot, for the length of its X axis.
     pub fn pattern(self, index: usize) -> usize {
         1 + 2 * index
     }
@@ -129,7 +142,7 @@ impl Layout {
         1 + 5 * self.chosen() + 6 * self.robots
     }
 
-    /// The variable for where a mover gets to within one step.
+    /// A variable beyond the slots, for the position that a mover reaches within the current step.
     pub fn onward(self, robot: usize) -> usize {
         self.len() + robot
     }
@@ -230,7 +243,9 @@ impl State {
         State { mode: self.mode.clone(), slots: self.slots.clone(), conditions }
     }
 
-    /// Gives a robot that has nowhere to go, or has not set off, its position in its other places.
+    /// Fills in the places that a phase leaves unused, so that equal states have equal slots: a
+    /// robot with no move is bound for where it stands, and one that has not set off is at its
+    /// origin.
     pub fn fill_places(&mut self) {
         for (robot, body) in self.mode.robots.clone().into_iter().enumerate() {
             let from = self.place(Place::From, robot);
@@ -246,7 +261,7 @@ impl State {
         }
     }
 
-    /// The variables that are the values of their slots.
+    /// The variables k for which slot k holds just variable k.
     pub fn own_variables(&self) -> Variables {
         let is_own = |(slot, term): &(usize, &Term)| {
             term.variables() == 1 << slot && **term == Term::variable(*slot)
@@ -258,8 +273,12 @@ impl State {
         self.slots.iter().fold(0, |all, term| all | term.variables())
     }
 
-    /// States that together contain this one, in which each variable is its slot's or else one of
-    /// a few from the past that some slot still depends on.
+    /// Brings a state into its stored form, as several states if that takes cases. Together they
+    /// contain this one.
+    ///
+    /// A step leaves terms in the variables of the state before. Each variable is renamed to a slot
+    /// that determines it, or eliminated if no slot depends on it. A few that allow neither, such
+    /// as the place where a mover was once seen, are kept as variables *from the past*.
     pub fn normalized(mut self) -> Vec<State> {
         self.slots.iter_mut().for_each(|term| *term = self.conditions.reduce(*term));
         self.conditions.forget_solved();
@@ -272,7 +291,8 @@ impl State {
         };
 
         if let Some((slot, variable, slope, rest)) = self.next_to_rename(own) {
-            // If the slot's own variable is still in use for something past, it swaps with this one.
+            // The variable with the slot's number may still occur with an older meaning, so the two
+            // variables trade places.
             let swap =
                 if variable == slot { Vec::new() } else { vec![(slot, Term::variable(variable))] };
             let value = Term::variable(slot).minus(rest.replace(&swap)).over(slope);
@@ -313,8 +333,9 @@ impl State {
         all(&self, self.conditions.clone().change_variables(&old, &inverse))
     }
 
-    /// A slot that is `slope * variable + rest`, with a constant slope and a variable that is no
-    /// slot's own. The slot can then take that variable's place.
+    /// Finds a slot whose term is `slope * variable + rest`, with a constant slope and a variable
+    /// that does not yet stand for a slot. That variable can be expressed by the slot, and so
+    /// replaced.
     fn next_to_rename(&self, own: Variables) -> Option<(usize, usize, Term, Term)> {
         self.slots.iter().enumerate().find_map(|(slot, term)| {
             let past = term.variables() & !own;

@@ -1,4 +1,9 @@
 //! The steps of a symbolic state under each scheduler.
+//!
+//! Each robot has a few [`Way`]s to take part in a step: one for each decision of its look, its
+//! pending light or start, or an end of its move. A way comes with the conditions under which it is
+//! possible. The scheduler says whether one, any or all robots take part, and each such combination
+//! whose conditions can be met together is a step.
 
 use super::instant::{Decision, Decisions, Instant, Obstacle};
 use super::motion::SETTING_OFF;
@@ -17,7 +22,7 @@ enum Effect {
     Arrival,
     /// A non-rigid move ends where the robot is.
     Stop,
-    /// It ends further on, at the instant at which another robot arrives.
+    /// A non-rigid move ends further along its way, at the instant at which another robot arrives.
     LateStop,
 }
 
@@ -25,12 +30,14 @@ enum Effect {
 #[derive(Clone)]
 struct Way {
     body: Body,
-    /// Its new position, or else its new destination.
+    /// Its new position after the end of a move, or its new destination after a look.
     place: Option<(Place, Point<Real>)>,
+    /// The conditions under which it is possible.
     choices: Vec<(Term, Signs)>,
     effect: Effect,
 }
 
+/// The robot after its change of light, if one is pending.
 fn lit(body: Body) -> Body {
     match body.phase {
         Phase::Decided { light, moves } => {
@@ -132,7 +139,7 @@ impl Prover<'_> {
             || self.problem.options.binding_bound().is_some()
     }
 
-    /// What a robot may decide, and whether it may decide nothing.
+    /// The ways in which a robot may look, and whether one of its decisions is to do nothing.
     fn look(
         &self,
         instant: &Instant<'_>,
@@ -143,7 +150,8 @@ impl Prover<'_> {
         let (body, timing) = (state.mode.robots[robot], self.problem.timing());
         let is_shared = self.problem.options.uses(Reduction::SharedLooks);
         let cases = self.looks.of(instant, &mut state.conditions, robot, is_shared)?;
-        // The frames that a robot may have after a decision, if any gives it.
+        // A robot that takes a decision can only have one of the frames that give it, unless frames
+        // change at every look. It is `None` if no frame gives it.
         let giving = |each: &[Decisions], decision: Decision| {
             let own: FrameSet =
                 body.frames.iter().filter(|frame| each[*frame].contains(&Some(decision))).collect();
@@ -203,7 +211,8 @@ impl Prover<'_> {
         Ok((ways, outcomes.iter().any(|outcome| outcome.1 == idle)))
     }
 
-    /// Raises an alarm where each robot has a frame with which it does nothing.
+    /// Raises an alarm for the cases in which each robot has a frame with which it does nothing. A
+    /// fair execution can stay there for ever, and so never meet the goals that are owed.
     fn find_rest(
         &self,
         instant: &Instant<'_>,

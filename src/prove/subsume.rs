@@ -1,7 +1,10 @@
-//! Leaves out a state that another contains, and closes a loop by generalising its states.
+//! Keeps the graph finite, in two ways. A new state that an old one contains is replaced by the old
+//! one. And when the same step keeps coming back on a path, the new state is replaced by a more
+//! general one.
 //!
-//! Both only replace a state by one with more executions, so a proof stays a proof. Either can
-//! make a loop where there is none, so neither may close one until a mode keeps coming back.
+//! Both only replace a state by one with more executions, so a proof stays a proof. But either can
+//! make a loop that no real execution follows, and so cause a false alarm. Neither may therefore
+//! close a loop until the step has come back a few times.
 
 use std::rc::Rc;
 
@@ -12,6 +15,7 @@ use super::system::Prover;
 use crate::hash::FastMap;
 use crate::search::{Search, StateId};
 
+/// The least patience for a state in which every position is a constant.
 const SINGLE_TURNS: usize = 4;
 
 /// How a state was first reached.
@@ -61,7 +65,8 @@ impl Subsumer {
         std::iter::successors(Some(id), |id| self.origins[*id as usize].parent)
     }
 
-    /// What to store for a successor of the state that is being recorded.
+    /// The state to store in place of `new`, which is a successor of the state being recorded. It
+    /// always contains `new`.
     pub fn stand_in(
         &mut self,
         search: &Search<Prover<'_>>,
@@ -83,7 +88,8 @@ impl Subsumer {
             alike.map(|step| step[0]).filter(|old| headings(old) == headings(new)).collect();
         let may_loop =
             search.system.is_careful || alike.len() + 1 >= self.patience || origin.generalised > 0;
-        // Just after an arrival, the next look still gives its exact conditions.
+        // States are generalised only just after an arrival. The look that follows then adds its
+        // own exact conditions to the wider state.
         let has_arrived = path[0]
             .mode
             .robots
@@ -102,7 +108,8 @@ impl Subsumer {
             .into_iter()
             .flatten()
             .filter(|_| skips_contained || may_loop);
-        // A special case may end a loop that its general case does not.
+        // A loop may end from a special case although it does not from the general one. So a
+        // careful search merges only states that have the same terms.
         let candidates = candidates
             .filter(|id| !search.system.is_careful || state(search, **id).0.slots == new.slots);
         for &id in candidates.take_while(|_| !crate::stop::is_due()) {
@@ -128,7 +135,7 @@ impl Subsumer {
     }
 }
 
-/// Whether each robot's move keeps its x, and whether its y.
+/// For each robot and axis, whether its move leaves that coordinate as it is.
 fn headings(state: &State) -> Vec<bool> {
     let layout = state.layout();
     let slots = |place| {

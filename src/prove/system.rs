@@ -1,7 +1,10 @@
-//! The symbolic swarm as a transition system: what the claims say of a state, and where it is cut.
+//! Expands one symbolic state: judges the claims in it, cuts it off where a family of the model
+//! takes over, and lists its successors.
 //!
-//! A state stands for many configurations, and a goal may be met in some of them only. So it is
-//! split by the goals' values, and its successors carry what is still owed.
+//! A goal may be met in only some of the configurations that a state stands for. So the state is
+//! first split by the values of the goals, and the successors of each piece record which goals are
+//! still owed. Anything that may be wrong is noted as an *alarm*, which `alarms` then tries to
+//! confirm.
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -21,14 +24,16 @@ pub(super) enum Trouble {
     Broken(usize),
     /// A `sometimes` is met.
     Reached(usize),
-    /// Nobody has anything to do while these goals are owed, and these inherited.
+    /// The robots may all have nothing to do while the first goals are owed, or the second
+    /// inherited.
     Stuck(Obligations, Obligations),
     UndefinedRule,
     NoValue(usize, Span, &'static str),
-    /// The obligation, or else the rule, could not be followed.
+    /// This obligation, or the rule if there is none, had too many cases or too large a polynomial.
     Intricate(Option<usize>),
 }
 
+/// The robots that take part in a step.
 #[derive(Clone, Default, PartialEq)]
 pub(super) struct Actors {
     pub all: Vec<usize>,
@@ -36,7 +41,8 @@ pub(super) struct Actors {
     pub stopped: Vec<usize>,
 }
 
-/// A step before its target is normalized, so that it relates the two states' slots.
+/// A step as a relation between two states. Its target is not normalized, so the slots before and
+/// after are terms in the same variables, and their difference says how far each robot moved.
 pub(super) struct Transition {
     pub actors: Actors,
     /// The slots afterwards, in the variables of the state before.
@@ -51,8 +57,9 @@ pub(super) struct Expanded {
     pub transitions: Vec<Rc<Transition>>,
     pub successors: Vec<State>,
     pub alarms: Vec<(Trouble, Conditions)>,
-    /// The stages that it is cut to, each with what is then owed and inherited.
+    /// The later stages that take over some of it, each with the goals then owed and inherited.
     pub exits: Vec<(usize, Obligations, Obligations)>,
+    /// The obligations whose hypothesis is true somewhere in it.
     pub arose: Obligations,
     /// The `eventually always` goals that are missed somewhere in it.
     pub missed: Obligations,
@@ -60,13 +67,16 @@ pub(super) struct Expanded {
     pub idle: Vec<usize>,
 }
 
+/// The symbolic swarm as a transition system, for one search of one part.
 pub(super) struct Prover<'a> {
     pub problem: &'a Problem<'a>,
     pub stage: usize,
-    /// Whether to spend more on keeping loops and goals exact.
+    /// Whether to do two things that cost time and remove false alarms: look for barriers (see
+    /// `motion`), and keep a special case apart from a state with other terms that contains it.
     pub is_careful: bool,
     pub obligations: Vec<Obligation>,
-    /// For each state expanded so far. Asked again, the solver might split a state otherwise.
+    /// What was found in each state, by its number. It cannot be worked out again when needed,
+    /// since the solver might then split the state differently.
     pub expanded: RefCell<Vec<Expanded>>,
     pub looks: Looks,
 }
@@ -107,7 +117,8 @@ impl Expanded {
         }
     }
 
-    /// Raises an alarm, unless there are enough of its kind to try.
+    /// Notes an alarm. One of a kind is enough to keep a claim from holding, and three are enough
+    /// to look for a trace.
     pub fn raise(&mut self, trouble: Trouble, conditions: &Conditions) {
         if self.alarms.iter().filter(|alarm| alarm.0 == trouble).count() < 3 {
             self.alarms.push((trouble, conditions.clone()));
@@ -160,7 +171,8 @@ impl Prover<'_> {
                 self.steps(&instant, part, missed, found)?;
             }
         }
-        // What is cut is judged again in the family that contains it.
+        // If all of the state was cut off, the search of the family that contains it judges these
+        // claims.
         for (index, Obligation { claim, subject }) in
             self.obligations.iter().enumerate().filter(|_| goes_on)
         {
@@ -188,8 +200,8 @@ impl Prover<'_> {
         Ok(())
     }
 
-    /// The parts of a state in which a goal is owed or not after this instant, each with the
-    /// `eventually always` goals that it misses.
+    /// Splits a state by whether the goal with this index is still owed after this instant. Each
+    /// piece comes with the `eventually always` goals that are false in it.
     fn split_by_goal(
         &self,
         instant: &Instant<'_>,
@@ -204,8 +216,9 @@ impl Prover<'_> {
         let trigger =
             claim.hypothesis.as_ref().filter(|_| claim.kind == ClaimKind::LeadsTo && !was_owed);
         let is_lasting = claim.kind == ClaimKind::EventuallyAlways;
-        // Most inherited goals are never owed, so no events are joined for their sake. Instead, they
-        // count as met only in a stable state, which no events at one instant can get past.
+        // An inherited goal could be skipped by events that share an instant, but such joint steps
+        // are costly and most inherited goals were never owed. So it counts as met only in a stable
+        // state, which joint steps cannot skip.
         let stays_inherited = is_inherited
             && self.may_skip(bit)
             && !state.mode.robots.iter().all(|body| body.is_idle() || body.has_crashed());
@@ -213,7 +226,7 @@ impl Prover<'_> {
         if !(was_owed || is_judged || is_lasting || trigger.is_some()) {
             return Ok(vec![(state, missed)]);
         }
-        // Whether it is due, and whether it is met.
+        // In each case: whether the goal is due, and whether it is met.
         let mut cases = instant.cases(&mut state.conditions, || {
             let is_due = trigger
                 .map_or(Ok(was_owed || is_lasting), |trigger| instant.holds(trigger, *subject))?;
@@ -222,7 +235,8 @@ impl Prover<'_> {
         found.note_gaps(index, &cases);
         let mut values = Vec::new();
         for case in &mut cases {
-            // Without a value the claim is in doubt anyway, and the other claims must go on.
+            // A case without a value has just raised an alarm, so this claim cannot hold whatever
+            // is assumed here. The search goes on for the other claims.
             let (is_due, is_met) = case.value.clone().and_then(Result::ok).unwrap_or((false, true));
             found.arose |= u128::from(is_due) << index;
             let value = (is_due && !is_met, stays_inherited || (is_inherited && !is_met));
@@ -250,7 +264,9 @@ impl Prover<'_> {
         Ok(parts)
     }
 
-    /// Notes where a stable state belongs to a later cut, and returns the rest of it.
+    /// Returns the pieces of a state that the search must follow. A stable configuration that
+    /// belongs to the family of a later cut is left to the search of that family, and noted as an
+    /// exit.
     fn not_cut(
         &self,
         instant: &Instant<'_>,

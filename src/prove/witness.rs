@@ -1,6 +1,8 @@
 //! Turns an alarm into a rational start, frames and pattern, and an execution from there.
 //!
-//! A point of the alarm is followed back, step by step, to a point of the root.
+//! A rational point is chosen in the conditions of the alarm, and followed back step by step to a
+//! point of the root. Nothing here needs to be right for a verdict to be right, since the replayer
+//! judges the result.
 
 use super::enact::{Stride, enact};
 use super::problem::{Problem, Scope};
@@ -26,7 +28,7 @@ type Values = Vec<Option<Rat>>;
 pub(super) struct Instance {
     at: Vec<Point>,
     lights: Vec<Light>,
-    /// For each robot, those that it may have.
+    /// For each robot, the frames that it may have.
     frames: Vec<Vec<Frame>>,
     pattern: Option<Vec<Point>>,
     delta: Option<Rat>,
@@ -60,7 +62,8 @@ fn values(state: &State, conditions: Conditions) -> Option<Values> {
     Some(state.slots.iter().map(|term| conditions.sample(*term)).collect())
 }
 
-/// The first case with a point in which `term` is 0, or else the conditions as they are.
+/// Adds the equation `term = 0`, if a rational point is found that meets it. Otherwise the error
+/// gives the conditions back.
 fn with_equation(conditions: Conditions, term: Term) -> Result<Conditions, Conditions> {
     conditions
         .assume(term, Signs::ZERO, Effort::Full)
@@ -277,7 +280,7 @@ impl Instance {
         (is_in_scope && is_admitted).then_some((start, options))
     }
 
-    /// What its own execution confirms of this claim.
+    /// Plays its execution, and returns the verdict on the claim if the replayer confirms one.
     pub fn enact(
         &self,
         problem: &Problem<'_>,
@@ -288,8 +291,8 @@ impl Instance {
         enact(problem.model, &start, &options, &self.script, only)
     }
 
-    /// What some other execution confirms of this claim, or of `rule_defined`. That finds loops, and
-    /// the way round those that were generalised.
+    /// Runs the explicit search from its start, for this claim and `rule_defined`. That finds
+    /// loops, and executions that need more turns of a loop than the generalised path has.
     pub fn search(&self, problem: &Problem<'_>, name: &str, watch: &Watch) -> Option<Property> {
         let (start, mut options) = self.setting(problem, name)?;
         (options.limits.max_states, options.limits.max_time) = (MAX_STATES, watch.time_left());

@@ -8,7 +8,7 @@ use std::cmp::Ordering;
 use crate::exact::Number;
 
 pub(crate) trait Tower: Number {
-    /// Stands for one root. Those under a root come before it.
+    /// Names one root. Roots are ordered so that those in a radicand come before its own.
     type Radical: Ord;
 
     fn last_radical(&self) -> Option<Self::Radical>;
@@ -28,7 +28,7 @@ pub(crate) trait Tower: Number {
         let [a, b] = self.parts(radical);
         match Self::from(1).checked_div(&norm(&a, &b, radical)) {
             Some(inverse) => Some(Self::of_parts([a.times(&inverse), -b * inverse], radical)),
-            // The root is then one in name only, and `b√r` equals `a`.
+            // Here a² = b²r and the number is not 0, so `b√r` equals `a` and the number is 2a.
             None => Self::from(1).checked_div(&a.plus(&a)),
         }
     }

@@ -43,7 +43,7 @@ struct Run {
 
 #[derive(Clone, Copy)]
 enum Answer {
-    /// The box alone settles it.
+    /// The movers' intervals settle it, without the solver.
     Plain(bool),
     Solved(bool),
     Varies,
@@ -64,7 +64,8 @@ enum Standing {
 thread_local! {
     /// Comparison operators take no context, so they find the current run here.
     static RUN: RefCell<Run> = RefCell::default();
-/// Each frame and each robot asks much the same questions of the same few regions.
+/// Remembered answers, and their number. Each frame and each robot asks much the same questions of
+/// the same few regions.
 static ANSWERS: RefCell<(FastMap<Region, Answers>, usize)> = RefCell::default();
     static STANDING: std::cell::Cell<Standing> = const { std::cell::Cell::new(Standing::Outside) };
     /// How often the solver has been called since [`take_solver_calls`].

@@ -18,7 +18,8 @@ const SMALL_SIZE: u64 = 4;
 /// The least and the greatest value that a constant can have.
 type Bracket = [Rat; 2];
 
-/// Roots of rationals are told apart by value, so that equal ones cancel. Any other is new.
+/// A root of a rational is named by that rational, so that equal ones cancel. Any other root gets a
+/// new number.
 #[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Name {
     Of(Rat),

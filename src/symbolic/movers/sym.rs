@@ -166,7 +166,8 @@ impl Sym {
             if cross.sign_throughout().is_some_and(|sign| sign != Signs::ZERO) {
                 return false;
             }
-            // If they line up once, but then not in this order, the move need not be cut there.
+            // If the three points are in line at just one position of the mover, and there the near
+            // one is not between the others, the move need not be cut at that position.
             let at = |t: &Rat, point: &Point<Sym>| {
                 let value = |sym: &Sym| {
                     sym.as_line()

@@ -1,5 +1,9 @@
-//! A set of real points, given by the signs of atoms. An equation is solved for a variable where
-//! that keeps things simple, and the variable then occurs nowhere else.
+//! A set of real points, given by *literals*: each says which signs one polynomial may have.
+//!
+//! An equation is solved for a variable where that keeps terms simple, and the variable then occurs
+//! nowhere else. Adding a condition may give several sets, since xy > 0 is kept as the two cases of
+//! the signs of x and y. A set is dropped only when it is proved empty, so one that is kept may
+//! still be empty.
 
 use std::rc::Rc;
 
@@ -14,6 +18,7 @@ use crate::symbolic::solver::completed_squares;
 pub(crate) struct Conditions {
     /// Sorted by atom.
     pub(super) literals: Vec<Literal>,
+    /// The variables that equations have been solved for, each with its value.
     pub(super) solved: Vec<(usize, Term)>,
     /// Signs that the literals have been shown to imply.
     pub(super) implied: Vec<Literal>,
@@ -28,6 +33,7 @@ pub(crate) struct Conditions {
 #[derive(PartialEq, Eq, Hash)]
 pub(crate) struct Identity(Vec<Literal>, Vec<(usize, Term)>);
 
+/// A factor of which too little is known to tell the sign of a product.
 pub(super) struct OpenFactor {
     pub atom: Atom,
     pub known: Signs,
@@ -185,7 +191,8 @@ impl Conditions {
     /// True only if it is proved.
     pub fn implies(&self, term: Term, signs: Signs, effort: Effort) -> bool {
         let breaks = |side: Signs| !signs.has(side) && !self.assume(term, side, effort).is_empty();
-        // The two sides of `≠` are asked one by one, since only a sign can take part in evidence.
+        // To show that a term is 0, "positive" and "negative" are refuted one by one, since
+        // evidence cannot use a `≠`.
         !self.sample_breaks(term, signs)
             && match signs {
                 Signs::ZERO => !breaks(Signs::POSITIVE) && !breaks(Signs::NEGATIVE),
@@ -247,9 +254,9 @@ impl Conditions {
             .collect()
     }
 
-    /// For the question whether a product has one of `signs`: the sign of the factors of which
-    /// enough is known, and the other factors, the simplest first. With a denominator that is 0
-    /// there is no sign and no factor.
+    /// Prepares the question whether a product has one of `signs`. It returns the sign of the
+    /// factors of which enough is known, and the other factors, the simplest first. If a
+    /// denominator is 0, it returns no sign and no factor.
     pub(super) fn open_factors(&self, product: &Product, signs: Signs) -> (Signs, Vec<OpenFactor>) {
         let (mut sign, mut open) = (Signs::of(product.coefficient.sign()), Vec::new());
         for &(atom, power) in &product.factors {
@@ -288,13 +295,16 @@ impl Conditions {
         self.literals.retain(|literal| literal.0 != atom);
         let solvable = members(if signs == Signs::ZERO { atom.variables() } else { 0 })
             .filter_map(|v| Some((v, atom.linear_in(v)?)));
-        // A slope that is not constant would leave fractions in every later state. Of equals, the last variable is taken.
+        // The equation is solved only for a variable that has a constant slope or will soon be
+        // forgotten, since any other would leave fractions in every later state. The last such
+        // variable is taken.
         let is_fleeting = |variable: usize| self.fleeting >> variable & 1 == 1;
         if let Some((variable, (slope, rest))) = solvable
             .filter(|(variable, (slope, _))| slope.variables() == 0 || is_fleeting(*variable))
             .last()
         {
-            // What the literals imply may hold only thanks to those that are now rewritten with its help.
+            // The implied signs may follow from the very literals that are about to be rewritten.
+            // Using them there would be circular, and could lose a condition.
             self.implied.clear();
             let sloped = self.clone().rewrite(slope, Signs::NOT_ZERO, effort).into_iter();
             let solved = sloped

@@ -20,7 +20,7 @@ pub(crate) fn join<T>(
     if cases.len() > MAX_CASES && !others.is_empty() {
         return wanted.iter().map(|case| case.choices.clone()).collect();
     }
-    // Those with the fewest equations grow the most.
+    // Cases with few equations come first, since widening them tends to take in the others.
     wanted.sort_by_key(|case| case.choices.iter().filter(|choice| choice.1 == Signs::ZERO).count());
     let mut joined: Vec<Vec<(Term, Signs)>> = Vec::new();
     for case in wanted {

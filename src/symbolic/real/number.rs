@@ -1,4 +1,8 @@
 //! [`Real`], and running code on it once for each way its comparisons can come out.
+//!
+//! When the code asks `x < 0` and both answers are possible, the run goes on with x < 0 added to
+//! its conditions. The conditions with x ≥ 0 wait, and the code is later run on them from its
+//! beginning. So the evaluator needs to know nothing of cases.
 
 use std::cell::RefCell;
 use std::cmp::Ordering;
@@ -22,9 +26,10 @@ pub(crate) struct Real(pub Term);
 #[derive(Clone)]
 pub(crate) struct Case<T> {
     pub conditions: Conditions,
-    /// What they have more than those that were covered.
+    /// The comparisons that set this case apart from the others of its cover, with their results.
     pub choices: Vec<(Term, Signs)>,
-    /// `None` if the path could not be followed.
+    /// `None` if the run was abandoned: it met a term without a value, there were too many cases,
+    /// or a stop was due.
     pub value: Option<T>,
 }
 
@@ -33,9 +38,10 @@ struct Run {
     conditions: Conditions,
     choices: Vec<(Term, Signs)>,
     waiting: Vec<(Conditions, Vec<(Term, Signs)>)>,
-    /// Atoms whose sign has been sought without a split, in this case or a larger one.
+    /// Atoms for which `probe` has found no fixed sign, in this case or a larger one.
     probed: Vec<Atom>,
     is_abandoned: bool,
+    /// Whether the case is empty or has been assumed away, so that it is left out.
     is_excluded: bool,
 }
 
@@ -49,8 +55,9 @@ fn with_run<T>(body: impl FnOnce(&mut Run) -> T) -> T {
     RUN.with_borrow_mut(|run| body(run.as_mut().expect("reals are compared only inside `cover`")))
 }
 
-/// Cases that together contain every point of `conditions`, but for what `code` [`assume`]s away.
-/// What is found to hold throughout is noted in `conditions`, for the next time.
+/// Runs `code` on cases that together contain every point of `conditions`, except the points that
+/// it excludes with [`assume`]. Signs that turn out to be the same throughout are noted in
+/// `conditions`, to save asking again.
 pub(crate) fn cover<T>(conditions: &mut Conditions, mut code: impl FnMut() -> T) -> Vec<Case<T>> {
     let first = Run { waiting: vec![(conditions.clone(), Vec::new())], ..Run::default() };
     let outer = RUN.replace(Some(first));
@@ -129,6 +136,7 @@ impl Run {
         answer
     }
 
+    /// Whether `term` has one of `signs`. The case is split on its factors until that is settled.
     fn test(&mut self, term: Term, signs: Signs) -> bool {
         while !self.is_abandoned && !self.is_excluded {
             let Some(product) = self.conditions.reduce(term).product() else { break };
@@ -218,7 +226,8 @@ impl Arithmetic for Real {
         self.has_sign(Signs::ZERO)
     }
 
-    /// The two legs must point the same way. That is often ruled out along one axis, with no split.
+    /// A robot blocks the view only if the way to it and the way on from it point in one direction.
+    /// The signs along one axis often rule that out, without splitting the case.
     fn blocks([x, y]: [&Real; 2], far: [&Real; 2]) -> bool {
         if let [Some(a), Some(b), Some(c), Some(d)] =
             [x, y, far[0], far[1]].map(|own| own.0.as_constant())

@@ -43,7 +43,8 @@ pub(super) enum Answer {
 struct Solver {
     external: Option<Box<dyn External>>,
     answers: FastMap<Vec<Literal>, Answer>,
-    /// The impossible sets that evidence has used, under their last atom.
+    /// Small sets of literals that evidence has shown impossible, filed under their last atom. Any
+    /// set that implies one of them is impossible too.
     cores: FastMap<Atom, Vec<Vec<Literal>>>,
     work: Work,
 }
@@ -69,7 +70,8 @@ fn written_out(literals: &[Literal]) -> Vec<Condition> {
     literals.iter().map(|(atom, signs)| ((*atom.poly()).clone(), *signs)).collect()
 }
 
-/// `literals` are sorted, and `hint` meets most of them.
+/// Decides whether `literals`, which must be sorted, can be met. The search for a point begins at
+/// `hint`.
 pub(super) fn solve(literals: Vec<Literal>, hint: &[Rat], effort: Effort) -> Answer {
     SOLVER.with_borrow_mut(|solver| match solver.answers.get(&literals) {
         Some(known) if !matches!(known, Answer::Unsure(tried) if *tried < effort) => known.clone(),

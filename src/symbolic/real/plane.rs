@@ -9,7 +9,8 @@ use crate::exact::{Arithmetic, Frame, Point};
 pub(crate) struct RealFrame {
     pub x: Point<Real>,
     pub mirrored: bool,
-    /// A variable for its length, on which there is no condition until it is read.
+    /// The length of `x`. It may be a free variable, which gets its defining equation only when a
+    /// rule reads `unit`.
     pub length: Real,
 }
 

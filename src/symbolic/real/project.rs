@@ -93,7 +93,8 @@ impl Conditions {
             };
             let mut opposite = self.clone();
             opposite.literals[index].1 = signs.complement();
-            // Conditions of a higher degree may be lost in a projection, so nothing simpler may rest on them.
+            // A later projection may drop conditions of a higher degree, so a literal is not
+            // removed on their account.
             opposite.literals.retain(|other| other.0.poly().degree() <= atom.poly().degree());
             if opposite.settled(Effort::Quick).is_none() {
                 self.literals.remove(index);

@@ -17,7 +17,7 @@ pub(crate) const RADICALS: Range<usize> = 97..122;
 #[derive(Default)]
 struct Radicals {
     radicands: Vec<Term>,
-    /// This many of the first are ordinary variables for the time being.
+    /// This many of the first roots count as ordinary variables, within [`with_defined_radicals`].
     defined: usize,
 }
 
@@ -68,7 +68,8 @@ pub(crate) fn definitions(term: Term) -> Vec<(Term, Signs)> {
     let own = |radical: usize| {
         let (root, square) = (Term::variable(radical), Real::radicand(&radical).0);
         let equation = (root.times(root).minus(square), Signs::ZERO);
-        // A projection drops the equation once no coordinate is this root, but keeps linear bounds.
+        // A projection drops the equation, which is not linear, once no coordinate is this root.
+        // Close linear bounds on a constant root survive it.
         let near = square.as_constant().and_then(|square| square.near_square_root());
         let bound = |near: &Rat, share: i64| {
             root.minus(Term::constant(near.times(&Rat::fraction(share, 1024))))

@@ -1,5 +1,8 @@
-//! Rational functions as products of factors, each stored once. A unit that is divided out and
-//! multiplied back in then cancels, and the sign of a product is asked of its factors.
+//! Rational functions, kept as products of powers of polynomials.
+//!
+//! In this form a unit that is divided out and multiplied back in cancels, and the sign of a
+//! product follows from the signs of its factors. Each polynomial and each product is stored once
+//! in a table, and a [`Term`] is its index there.
 
 use std::cell::RefCell;
 use std::marker::PhantomData;
@@ -31,7 +34,8 @@ type InTable = PhantomData<*const ()>;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Atom(u32, InTable);
 
-/// Equal terms are equal functions. The reverse holds as far as all factors were found.
+/// A rational function. Equal terms are equal functions. Two terms may still be the same function
+/// if a factor was missed, so nothing may be concluded from their being different.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Term(u32, InTable);
 

@@ -11,7 +11,7 @@ use super::refute::{Reach, refute, relaxed};
 use crate::exact::{Poly, Rat, Signs};
 use crate::kernel::{Condition, Evidence, Summand, known_signs, narrowed};
 
-/// A step is a linear program or a split.
+/// The work allowed for one question, in steps. A step is a linear program or a split into cases.
 const QUICK_STEPS: usize = 60;
 const FULL_STEPS: usize = 1000;
 const STEPS_OF_PRODUCTS: usize = 150;
@@ -28,7 +28,9 @@ pub(crate) enum Effort {
 /// Whether a point was found; or evidence that there is none.
 type Outcome = Result<bool, Evidence>;
 
-/// `point` starts as a guess. The cheap ways to either answer come first.
+/// Looks for a point that meets the conditions, beginning at `point` and leaving it there.
+/// `Ok(false)` means that neither a point nor evidence was found. The caller must check any
+/// evidence.
 pub(crate) fn decide(conditions: &[Condition], point: &mut [Rat], effort: Effort) -> Outcome {
     let has_point = |others: &[Condition]| {
         matches!(decide(others, &mut point.to_vec(), Effort::Quick), Ok(true))
@@ -92,7 +94,8 @@ impl Product {
     }
 }
 
-/// Products that add up to 0, which is absurd wherever some others have the wanted signs.
+/// Products whose sum is 0 as a polynomial. Wherever the `wanted` products have their signs, none
+/// of the summands is negative and one is positive, so the conditions cannot be met there.
 struct Clash {
     sum: Vec<Product>,
     wanted: Vec<(Product, Signs)>,
@@ -148,7 +151,8 @@ fn easiest(conditions: &[Condition], variables: &[usize]) -> Option<usize> {
             count += usize::from(!slope.is_empty());
             weight += slope.iter().sum::<usize>();
         }
-        // One that occurs in no product cannot make the rest linear.
+        // Eliminating a variable that is never multiplied by another leaves the rest as curved as
+        // it was, so such a variable comes last.
         Some((weight == 0 && count > 2, count * count + weight))
     };
     variables
@@ -195,7 +199,8 @@ impl Decider<'_> {
                 return Ok(false);
             }
         }
-        // A condition `≠ 0` takes no part in sums, so it is split, first of all one that is in the way.
+        // Evidence cannot use a condition `≠ 0`, so it is split into `> 0` and `< 0`. One that the
+        // point breaks is split first.
         let thin =
             search.broken().chain(conditions).find(|condition| condition.1 == Signs::NOT_ZERO);
         let Some((poly, _)) = thin.cloned() else { return Ok(false) };
@@ -245,7 +250,8 @@ impl Decider<'_> {
         }
     }
 
-    /// Why the bounds leave no room at the point.
+    /// Explains why the bounds leave no room for the variable at the current point: one of them is
+    /// false whatever its value, or a lower one lies above an upper one.
     fn clash(&self, bounds: &[Bound<'_>], variable: usize) -> Option<Clash> {
         let values: Vec<_> = bounds
             .iter()

@@ -1,4 +1,8 @@
-//! Looks for evidence that conditions are impossible: a linear program over their products.
+//! Looks for evidence that conditions are impossible.
+//!
+//! Products of the conditions, and squares, cannot be negative. A linear program looks for a sum of
+//! them, with positive weights and one strict member, that is 0 as a polynomial. For example, x >
+//! 0, y > 0 and -xy ≥ 0 are impossible, because x·y + (-xy) = 0.
 
 use super::factor::completed_squares;
 use super::simplex::{Solution, solve};
@@ -92,7 +96,8 @@ fn solve_facts(
     }
 }
 
-/// Says whether the program was solved. If it was too large, so is any with more conditions or products.
+/// Returns evidence as the error, if there is some among these products. `Ok(false)` says that the
+/// linear program was too large, so that a larger one is not worth trying.
 pub(super) fn refute(conditions: &[Condition], reach: Reach) -> Result<bool, Evidence> {
     let mut all = products(conditions, reach);
     // A monomial that has one sign wherever it occurs cannot cancel, so its facts are of no use.
