@@ -99,32 +99,48 @@ pub(crate) fn segments_meet([a, b]: [&Point; 2], [c, d]: [&Point; 2]) -> bool {
 /// Whether translation, rotation, reflection and a positive scale take the points `a` to the
 /// points `b`, in any order and with their multiplicities.
 pub(crate) fn similar<N: Number>(a: &[Point<N>], b: &[Point<N>]) -> bool {
+    similar_unless(a, b, || false) == Some(true)
+}
+
+/// The same, or `None` if a stop becomes due first. Small sets are quick, and always get an answer.
+pub(crate) fn similar_unless_stopped<N: Number>(a: &[Point<N>], b: &[Point<N>]) -> Option<bool> {
+    similar_unless(a, b, || a.len() >= 16 && stop::is_due())
+}
+
+fn similar_unless<N: Number>(
+    a: &[Point<N>],
+    b: &[Point<N>],
+    gives_up: impl Fn() -> bool,
+) -> Option<bool> {
     if a.len() != b.len() {
-        return false;
+        return Some(false);
     }
     // A similarity keeps the centroid, and takes a farthest point to a farthest point. That pair
     // fixes it up to a reflection, and seen as a product of complex numbers it needs no root.
     let (a, b) = (centred(a), centred(b));
     let (Some(from), Some(to)) = (farthest(&a), farthest(&b)) else {
-        return true;
+        return Some(true);
     };
     let (from_norm, to_norm) = (from.dot(from), to.dot(to));
     if from_norm.is_zero() || to_norm.is_zero() {
-        return from_norm.is_zero() && to_norm.is_zero();
+        return Some(from_norm.is_zero() && to_norm.is_zero());
     }
     let relative = |points: &[Point<N>], axis: &Point<N>, along: &N, across: &N| -> Vec<Point<N>> {
         let coordinates = |p| Point::new(axis.dot(p).times(along), axis.cross(p).times(across));
         points.iter().map(coordinates).collect()
     };
     let shape = relative(&a, from, &to_norm, &to_norm);
-    b.iter()
-        .take_while(|_| a.len() < 16 || !stop::is_due())
-        .filter(|image| image.dot(image) == to_norm)
-        .any(|image| {
-            [from_norm.clone(), from_norm.negated()]
-                .iter()
-                .any(|across| same_points(&shape, relative(&b, image, &from_norm, across)))
-        })
+    for image in &b {
+        let fits = |across: &N| same_points(&shape, relative(&b, image, &from_norm, across));
+        if gives_up() {
+            return None;
+        } else if image.dot(image) == to_norm
+            && [from_norm.clone(), from_norm.negated()].iter().any(fits)
+        {
+            return Some(true);
+        }
+    }
+    Some(false)
 }
 
 /// The points relative to their centroid, scaled up by their number to avoid a division.

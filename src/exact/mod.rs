@@ -15,7 +15,9 @@ mod signs;
 pub(crate) mod tests;
 
 pub(crate) use frame::{Frame, Local, Similarity};
-pub(crate) use geometry::{Segment, on_segment, segments_meet, similar, strictly_between};
+pub(crate) use geometry::{
+    Segment, on_segment, segments_meet, similar, similar_unless_stopped, strictly_between,
+};
 pub(crate) use interval::{Bound, Interval};
 pub(crate) use line::Line;
 pub use number::Number;

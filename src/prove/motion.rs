@@ -19,6 +19,9 @@ use crate::symbolic::real::{Effort, Real, Term, members, with_defined_radicals};
 /// The phase of a robot that sets off in this step, until its direction is known.
 pub(super) const SETTING_OFF: Phase = Phase::Moving { axis: 0, direction: Signs::NONE };
 
+/// The conditions that a position is not behind a mover, and not beyond its destination.
+type Bounds = [(Term, Signs); 2];
+
 fn way(state: &State, robot: usize) -> [Term; 2] {
     let way = state.place(Place::To, robot).minus(&state.place(Place::From, robot));
     [way.x.0, way.y.0]
@@ -88,11 +91,7 @@ impl Prover<'_> {
     }
 
     /// Any point on the rest of a mover's way, with the bounds on its variable.
-    pub fn further_on(
-        &self,
-        state: &State,
-        robot: usize,
-    ) -> Option<(Point<Real>, [(Term, Signs); 2])> {
+    pub fn further_on(&self, state: &State, robot: usize) -> Option<(Point<Real>, Bounds)> {
         let Phase::Moving { axis, direction } = state.mode.robots[robot].phase else { return None };
         let layout = state.layout();
         let [from, to, at] =

@@ -173,7 +173,7 @@ impl<'a, N: Evaluable> Env<'a, N> {
     }
 
     #[cold]
-    pub(super) fn check_limits(&mut self) {
+    fn check_limits(&mut self) {
         if self.steps > MAX_STEPS {
             self.fault =
                 Some(Fault::TooCostly(self.whole, "one evaluation takes over 20 million steps"));

@@ -6,7 +6,7 @@ use super::super::{Decision, View};
 use super::scratch::{self, Pool};
 use super::values::Datum;
 use super::{Code, Compiler, Program};
-use crate::exact::{Frame, Local, Number, Point, Rat, similar};
+use crate::exact::{Frame, Local, Number, Point, Rat, similar_unless_stopped};
 use crate::symbolic::Sym;
 use crate::symbolic::real::{Real, RealFrame, surely_similar};
 
@@ -24,8 +24,9 @@ pub(crate) trait Evaluable: Number {
     fn decide(rule: &dyn AnyRule, view: &View<Self>) -> Option<Decision<Self>>;
     fn pool() -> &'static Pool<Self>;
 
-    fn similar(a: &[Point<Self>], b: &[Point<Self>]) -> bool {
-        similar(a, b)
+    /// `None` if it was stopped.
+    fn similar(a: &[Point<Self>], b: &[Point<Self>]) -> Option<bool> {
+        similar_unless_stopped(a, b)
     }
 }
 
@@ -132,8 +133,8 @@ impl Evaluable for Real {
         &scratch::GENERAL
     }
 
-    fn similar(a: &[Point<Real>], b: &[Point<Real>]) -> bool {
-        surely_similar(a, b) || similar(a, b)
+    fn similar(a: &[Point<Real>], b: &[Point<Real>]) -> Option<bool> {
+        if surely_similar(a, b) { Some(true) } else { similar_unless_stopped(a, b) }
     }
 }
 

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::rc::Rc;
 
 use super::super::ir::{Node, Op, Primitive as P, Type};
-use super::super::{Light, Span, collision};
+use super::super::{Fault, Light, Span, collision};
 use super::operand::light_test;
 use super::values::{Id, List, Value};
 use super::{AnyCode, Axes, Compiler, Env, Evaluable, code};
@@ -200,10 +200,9 @@ impl Compiler {
             }
             P::Similar => op!(|env, a: List<N>, b: List<N>| {
                 let cost = a.0.len().saturating_mul(b.0.len());
-                let is_similar = env.spend(cost) && N::similar(&a.points(), &b.points());
-                // `similar` gives up when a stop is due.
-                env.check_limits();
-                is_similar
+                env.spend(cost)
+                    && N::similar(&a.points(), &b.points())
+                        .unwrap_or_else(|| env.fail(Fault::Stopped))
             }),
 
             P::Hull => op!(|env, list: List<N>| List::of_points(env.hull(list.points()))),
