@@ -7,6 +7,7 @@ use crate::error::Error;
 use crate::explore::{Property, Report};
 use crate::files::write_files;
 use crate::lang::Model;
+use crate::prove::ProofReport;
 use crate::render::{Format, render, state_graph, trace_text};
 use crate::trace::{Trace, tell};
 
@@ -57,6 +58,22 @@ pub(super) fn write(
         );
     }
     save(&files, is_json)
+}
+
+/// Writes `proof.json`, if some claim is certified.
+pub(super) fn write_certificate(
+    report: &ProofReport,
+    folder: &Path,
+    is_json: bool,
+) -> Result<(), Error> {
+    // The counterexample to a claim called `proof` has had that name for longer.
+    let is_taken = report.properties().iter().any(|own| own.name == "proof" && own.trace.is_some());
+    let path = folder.join(if is_taken { "proof-certificate.json" } else { "proof.json" });
+    let Some(certificate) = report.certificate() else {
+        console::warn(path.exists().then(|| format!("{} is from an earlier run", path.display())));
+        return Ok(());
+    };
+    save(&[(path, certificate)], is_json)
 }
 
 fn save(files: &[(PathBuf, String)], is_json: bool) -> Result<(), Error> {

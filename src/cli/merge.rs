@@ -27,7 +27,7 @@ pub(super) struct Merge {
     /// The folders that `sweep --out` or `prove --out` wrote
     #[arg(value_name = "DIR", required = true)]
     folders: Vec<PathBuf>,
-    /// Write the smallest counterexample of each cause to this folder
+    /// Write the smallest counterexample of each cause, or a proof's certificate, to this folder
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     #[command(flatten)]
@@ -35,6 +35,9 @@ pub(super) struct Merge {
     /// First rerun the shards that an older engine made, and finish those that are unfinished
     #[arg(long)]
     redo: bool,
+    /// Do not have the kernel confirm a proof, and write no certificate
+    #[arg(long)]
+    no_certify: bool,
     #[command(flatten)]
     threads: ThreadArgs,
     /// The time for --redo, and for a proof's second try without its cuts
@@ -183,7 +186,7 @@ impl Merge {
 
     /// Time and memory are not stored, since they only decide when a run pauses.
     fn limited(&self, mut options: Options) -> Options {
-        options.limits.max_time = self.max_time;
+        (options.limits.max_time, options.certify) = (self.max_time, !self.no_certify);
         self.max_memory.inspect(|size| options.limits.max_memory = size.as_u64());
         options
     }

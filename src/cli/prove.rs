@@ -17,6 +17,7 @@ use crate::lang::Model;
 use crate::prove::Program;
 use crate::prove::{Aids, Proof, Scope};
 use crate::render::count;
+use crate::world::Options;
 
 /// Prove a model's claims for every real start, unit, orientation and pattern
 #[derive(Args)]
@@ -52,6 +53,9 @@ pub(super) struct Prove {
     /// Write each question whether a region is empty to this folder, in SMT-LIB
     #[arg(long, value_name = "DIR")]
     smtlib: Option<PathBuf>,
+    /// Do not have the kernel confirm the proof, and write no certificate
+    #[arg(long)]
+    no_certify: bool,
     #[command(flatten)]
     report: ReportArgs,
     #[command(flatten)]
@@ -64,7 +68,7 @@ impl Prove {
     pub fn run(self, model: Model) -> Result<Status, Error> {
         let began = Instant::now();
         let model = &warn_about(model, self.from.as_deref());
-        let options = &self.run.for_proof(model)?;
+        let options = &Options { certify: !self.no_certify, ..self.run.for_proof(model)? };
         if self.report.coverage {
             return Err(Proof::refusal_of_options());
         }
@@ -135,6 +139,7 @@ impl Prove {
         ];
         let flags =
             flags.into_iter().filter_map(|(flag, value)| Some(format!("--{flag}={}", value?)));
+        let flags = flags.chain(self.no_certify.then(|| "--no-certify".to_owned()));
         ["prove".to_owned(), self.model.clone()].into_iter().chain(flags).collect()
     }
 }

@@ -75,6 +75,9 @@ impl ReportArgs {
         let suffix = if is_shard { format!("-{}", report.shard.stem()) } else { String::new() };
         if let Some(folder) = out {
             counterexamples::write(model, properties, folder, &suffix, self.json)?;
+            if !is_shard {
+                counterexamples::write_certificate(report, folder, self.json)?;
+            }
         }
         // One shard settles nothing, but it has done its job.
         let has_done_its_job = is_shard && !report.is_stopped && verdict == Verdict::Unknown;

@@ -82,6 +82,9 @@ struct Checker {
     is_done: bool,
     /// Whether the search must be made again, with events that share an instant.
     needs_joint_events: bool,
+    /// For each obligation, whether all paths of the complete graph have been searched for it. A
+    /// claim about the future does not hold without that.
+    are_paths_searched: Vec<bool>,
     doubt: Option<Doubt>,
     branches: Branches,
     growth: Growth,
@@ -154,6 +157,7 @@ impl Checker {
         }
         let (is_alarming, branches, cuts) = Default::default();
         Ok(Checker {
+            are_paths_searched: vec![false; owners.len()],
             goals,
             owners,
             is_alarming,
@@ -205,8 +209,14 @@ impl Checker {
     /// Looks for the violations that no single state shows. In a complete graph it settles every
     /// property, since that costs little.
     fn search_paths(&mut self, search: &Search<Swarms>) {
-        self.search_loops(search, &search.graph, search.system.merge);
-        self.needs_joint_events = !self.is_done && self.may_skip_a_goal(search);
+        let searched = self.search_loops(search, &search.graph, search.system.merge);
+        self.are_paths_searched[..searched].fill(search.is_complete());
+        for index in 0..self.owners.len() {
+            if self.may_skip_goal(search, index) {
+                self.needs_joint_events = !self.is_done;
+                self.are_paths_searched[index] = false;
+            }
+        }
         let joined = (!self.is_done).then(|| joined_by_scale(search, self.growth.input_bits));
         if let Some(joined) = joined.flatten() {
             self.search_loops(search, &joined, Merge::Scales);
@@ -230,23 +240,24 @@ impl Checker {
     /// to get past.
     fn skippable(&self, search: &Search<Swarms>, index: usize) -> Vec<StateId> {
         let Swarms { world, obligations, .. } = &*search.system;
-        if world.joins_events || !obligations[index].claim.may_be_skipped() {
+        let has_joint_steps = world.joins_events || world.timing().has_rounds;
+        if has_joint_steps || !obligations[index].claim.may_be_skipped() {
             return Vec::new();
         }
         self.owed(search, &search.graph, index).met_in_passing(&search.store)
     }
 
     /// Whether events at one instant might get past a state that meets a goal, to one that does
-    /// not. Behind a look that was only sampled, the graph does not show the second.
-    fn may_skip_a_goal(&self, search: &Search<Swarms>) -> bool {
-        self.owners.iter().enumerate().any(|(index, (goal, _))| {
-            let (status, states) = (&self.goals[*goal], self.skippable(search, index));
-            status.is_open()
-                && !states.is_empty()
-                && (self.doubt.is_some()
-                    || status.sampled
-                    || self.owed(search, &search.graph, index).is_missed_after(states))
-        })
+    /// not. Behind a sampled look or a limit, the graph does not show the second.
+    fn may_skip_goal(&self, search: &Search<Swarms>, index: usize) -> bool {
+        let (status, states) = (&self.goals[self.owners[index].0], self.skippable(search, index));
+        let owed = self.owed(search, &search.graph, index);
+        status.is_open()
+            && !states.is_empty()
+            && (self.doubt.is_some()
+                || status.sampled
+                || (search.limit.is_some() && owed.is_met_early())
+                || owed.is_missed_after(states))
     }
 
     /// Whether a goal is shown to hold by the part of the graph that a search got through.
@@ -270,14 +281,21 @@ impl Checker {
     }
 
     /// `graph` is that of the search, or a copy in which more states are merged, as `merge` says.
-    fn search_loops(&mut self, search: &Search<Swarms>, graph: &Graph<Label>, merge: Merge) {
+    /// Returns how many of the obligations it has got through.
+    fn search_loops(
+        &mut self,
+        search: &Search<Swarms>,
+        graph: &Graph<Label>,
+        merge: Merge,
+    ) -> usize {
         let system = &search.system;
         let activity = |state| system.activity(&search.store, state, graph.targets(state));
         let mut loops = None;
         for (index, obligation) in system.obligations.iter().enumerate() {
             let (goal, kind) = (self.owners[index].0, obligation.claim.kind);
             if (self.is_done && !search.is_complete()) || system.world.watch.reached().is_some() {
-                return;
+                // The stop may have spoilt the work on the one before, too.
+                return index.saturating_sub(1);
             } else if !kind.is_about_the_future() || !self.goals[goal].hypothesis_arose {
                 continue;
             }
@@ -297,6 +315,7 @@ impl Checker {
             }
             _ = system.world.watch.check();
         }
+        system.obligations.len().saturating_sub(system.world.watch.reached().is_some().into())
     }
 
     /// Tries to make `route` a concrete execution that settles `goal`.
@@ -355,7 +374,21 @@ impl Checker {
             if stopped.is_some() && self.is_met_early(&search, goal) {
                 return Property::new(status.goal.name(), Verdict::Holds, None);
             }
-            status.property(model, stopped.as_ref(), search.is_complete(), self.doubt)
+            let is_searched = match &status.goal {
+                Goal::Claim(claim) if claim.kind.is_about_the_future() => (self.owners.iter())
+                    .zip(&self.are_paths_searched)
+                    .all(|(owner, is_searched)| owner.0 != goal || *is_searched),
+                Goal::MaxMoves(bound) => {
+                    moves.is_some_and(|most| most <= MostMoves::Bounded(*bound))
+                }
+                Goal::Claim(_) | Goal::RuleDefined => true,
+            };
+            status.property(
+                model,
+                stopped.as_ref(),
+                search.is_complete() && is_searched,
+                self.doubt,
+            )
         };
         let properties = self.goals.iter().enumerate().map(property).collect();
         let scope = Scope {

@@ -142,6 +142,9 @@ impl<'a> Retracer<'a> {
                     start: marks[first],
                     map: self.map_between(&legs[first], &legs[end]),
                 });
+                if self.kind == Kind::Undefined {
+                    record = record.making_way(&self.world.model);
+                }
                 for kind in &kinds {
                     record.kind = *kind;
                     if let Ok(failure) = confirm(&self.world.model, &record) {

@@ -50,6 +50,11 @@ pub struct Property {
     pub verdict: Verdict,
     /// Whether it passes only because its hypothesis never arose.
     pub vacuous: bool,
+    /// Whether it holds by a proof that the kernel has confirmed. Only [`prove`](crate::prove())
+    /// certifies.
+    pub certified: bool,
+    /// Why a proof that says `holds` is not certified.
+    pub(crate) uncertified: Option<String>,
     /// Why the verdict is not `holds`.
     pub reason: Option<String>,
     /// The counterexample. A violated `sometimes` has none, since it speaks of all executions.
@@ -243,6 +248,8 @@ impl Property {
             name: name.to_owned(),
             verdict,
             vacuous: false,
+            certified: false,
+            uncertified: None,
             cause: reason.clone().map(Cause::Fixed),
             reason,
             trace: None,

@@ -93,6 +93,14 @@ impl Runner {
         &self.watch
     }
 
+    /// Runs `work`, whose parallel loops get as many threads as the tasks do.
+    pub fn in_pool<T: Send>(&self, work: impl FnOnce() -> T + Send) -> Result<T, Error> {
+        let pool =
+            rayon::ThreadPoolBuilder::new().num_threads(self.threads).stack_size(STACK_BYTES);
+        let refuse = |why| Error::new(format!("cannot start {} threads: {why}", self.threads));
+        Ok(pool.build().map_err(refuse)?.install(work))
+    }
+
     pub fn is_stopped(&self) -> bool {
         self.watch.check().is_err()
     }

@@ -1,11 +1,19 @@
-//! The checker of the solver's claims that conditions are impossible.
-//!
-//! It uses nothing of the solver's: only polynomial arithmetic, and the rule of signs.
+//! Checks evidence that conditions are impossible, by polynomial arithmetic and the rule of signs.
 
 use crate::exact::{Poly, Rat, Signs};
 
 /// A polynomial, and the signs that it may have.
 pub(crate) type Condition = (Poly, Signs);
+
+/// Does the hard work for the kernel, which checks each answer before it relies on it.
+pub(crate) trait Oracle: Sync {
+    /// Polynomials whose product is `poly`, up to a constant.
+    fn factors(&self, poly: &Poly) -> Vec<Poly>;
+    /// Evidence that nothing meets the conditions. Otherwise it tries to make `point` meet them.
+    fn solve(&self, conditions: &[Condition], point: &mut [Rat]) -> Option<Evidence>;
+    /// Whether the check should be given up.
+    fn is_stopped(&self) -> bool;
+}
 
 #[derive(Clone, Debug)]
 pub(crate) enum Evidence {

@@ -2,8 +2,8 @@
 
 use std::sync::{Arc, OnceLock};
 
-pub(super) use super::builtins::{Fold, Primitive};
-pub(super) use super::types::Type;
+pub(crate) use super::builtins::{Fold, Primitive};
+pub(crate) use super::types::Type;
 use super::{Predicate, Span};
 use crate::exact::Rat;
 

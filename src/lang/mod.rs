@@ -12,7 +12,7 @@ mod declare;
 pub(crate) mod editor;
 mod hints;
 mod infer;
-mod ir;
+pub(crate) mod ir;
 mod library;
 mod lint;
 mod load;

@@ -10,7 +10,7 @@ use super::ast::{self, ClaimKind, Expectation, Name};
 use super::check::{Checker, Place};
 use super::compile::{Program, Question};
 use super::infer;
-use super::ir::Primitive;
+use super::ir::{Node, Primitive};
 use super::load::{Loader, Lookup, built_in_source, file_source};
 use super::native::AnyRule;
 use super::parse::parse_statements;
@@ -280,8 +280,13 @@ impl Model {
         self.chooses || self.frames_change
     }
 
+    /// The typed tree of the rule, unless it is missing or written in Rust.
+    pub(crate) fn written_rule(&self) -> Option<&Node> {
+        if let Algorithm::Written(program) = &self.algorithm { Some(program.node()) } else { None }
+    }
+
     pub(crate) fn rule_span(&self) -> Option<Span> {
-        if let Algorithm::Written(program) = &self.algorithm { Some(program.span()) } else { None }
+        self.written_rule().map(|rule| rule.span)
     }
 
     pub(crate) fn claim(&self, name: &str) -> Result<&Arc<Claim>, Error> {

@@ -167,9 +167,10 @@ pub(super) fn enact(
                 subject: is_for_each.then_some(subject),
                 ..record.clone()
             };
-            record
-                .events
-                .extend((kind == Kind::Undefined).then(|| Event::new(subject, Action::Look)));
+            if kind == Kind::Undefined {
+                record.events.push(Event::new(subject, Action::Look));
+                record = record.making_way(model);
+            }
             let Ok(failure) = confirm(model, &record) else { continue };
             if kind == Kind::Witness {
                 return Some(Property {

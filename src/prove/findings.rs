@@ -11,6 +11,7 @@ use std::ops::Bound::{Excluded, Unbounded};
 use serde::{Deserialize, Serialize};
 
 use super::complete::Complete;
+use super::listing::Listing;
 use crate::explore::{Goal, Property, Verdict};
 use crate::lang::{Branches, Model};
 use crate::symbolic::real::Work;
@@ -51,6 +52,13 @@ pub(super) struct Stage {
     pub doubt: FromPart<String>,
 }
 
+impl Stage {
+    pub fn doubted_claims(&self) -> Vec<String> {
+        let doubted = self.claims.iter().filter(|(_, notes)| notes.doubt.is_some());
+        doubted.map(|(name, _)| name.clone()).collect()
+    }
+}
+
 /// The findings for one number of robots.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Findings {
@@ -70,6 +78,9 @@ pub(crate) struct Findings {
     pub(super) branches: Branches,
     #[serde(skip)]
     pub(super) most_moves: Option<usize>,
+    /// The states of each search of one part. A shard stores them in the record of that part.
+    #[serde(skip)]
+    pub(super) listings: Vec<Listing>,
 }
 
 impl Findings {
@@ -99,6 +110,7 @@ impl Findings {
             .into_iter()
             .for_each(|(name, found)| keep_first(self.violations.entry(name).or_default(), found));
         self.has_start |= other.has_start;
+        self.listings.extend(other.listings);
         self.witnessed.extend(other.witnessed);
         self.lights.extend(other.lights);
         self.branches.extend(&other.branches);

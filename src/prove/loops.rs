@@ -117,7 +117,11 @@ impl<'a, 'p> Loops<'a, 'p> {
                 struck.extend(
                     steps
                         .iter()
-                        .zip(finite_steps(&edges, regime))
+                        .zip(finite_steps(
+                            &edges,
+                            regime,
+                            &mut self.search.system.measures.borrow_mut(),
+                        ))
                         .filter(|(_, is_finite)| *is_finite)
                         .map(|(step, _)| *step),
                 );

@@ -9,6 +9,7 @@
 //! has each searched, and `verdict` says what the parts show together.
 
 mod alarms;
+mod certify;
 mod complete;
 mod contain;
 mod enact;
@@ -17,6 +18,7 @@ mod follow_up;
 mod generalise;
 mod handover;
 mod instant;
+mod listing;
 mod looks;
 mod loops;
 mod motion;
@@ -39,6 +41,7 @@ mod tests;
 mod verdict;
 mod witness;
 
+pub(crate) use certify::{confirm_certificate, read_certificate};
 pub(crate) use follow_up::follow_up;
 pub(crate) use outline::Outline;
 pub use proof::prove;

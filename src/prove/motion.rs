@@ -11,7 +11,7 @@
 use std::collections::BTreeSet;
 
 use super::instant::{Instant, Obstacle};
-use super::state::{Body, Obligations, Phase, Place, State};
+use super::state::{Body, Phase, Place, State};
 use super::system::{Actors, Expanded, Prover};
 use crate::exact::{Monomial, Point, Signs};
 use crate::symbolic::real::{Effort, Real, Term, members, with_defined_radicals};
@@ -62,7 +62,9 @@ impl Prover<'_> {
             return Ok(());
         }
         let layout = state.layout();
-        let before = before.filter(|before| self.heeds_barriers(before) != 0);
+        let has_barriers =
+            before.map_or(Ok(false), |own| Ok(!self.all_barriers(own)?.is_empty()))?;
+        let before = before.filter(|_| has_barriers);
         state.mode.is_arrival = before.is_some() && state.mode.robots.iter().any(Body::is_moving);
         let before = before.unwrap_or(&state);
         for onward in self.onward(&state, |robot| before.mode.robots[robot].is_moving()) {
@@ -110,10 +112,16 @@ impl Prover<'_> {
         Some((Point { x, y }, bounds))
     }
 
-    /// The goals for which barriers are sought in this state.
-    fn heeds_barriers(&self, state: &State) -> Obligations {
+    /// The barriers of the goals that a state owes, each with the number of its goal.
+    fn all_barriers(&self, state: &State) -> Result<Vec<(usize, Term)>, Obstacle> {
         let inherited = if self.problem.timing().has_rounds { state.mode.inherited } else { 0 };
-        if self.is_careful { state.mode.owed | inherited } else { 0 }
+        let mut all = Vec::new();
+        for index in members(state.mode.owed | inherited).filter(|_| self.is_careful) {
+            let barriers = with_defined_radicals(|| self.barriers(state, index))?;
+            all.extend(barriers.into_iter().map(|barrier| (index, barrier)));
+        }
+        self.has_barriers.update(|own| own || !all.is_empty());
+        Ok(all)
     }
 
     /// Splits `after` by whether the movers have crossed a barrier since `before`. Where they have,
@@ -131,8 +139,8 @@ impl Prover<'_> {
             robots.iter().enumerate().filter_map(place).collect::<Vec<_>>()
         };
         let (ends, mut parts) = ([places(before), places(&after)], vec![after]);
-        for index in members(self.heeds_barriers(before)).filter(|_| ends[0] != ends[1]) {
-            for barrier in with_defined_radicals(|| self.barriers(before, index))? {
+        if ends[0] != ends[1] {
+            for (index, barrier) in self.all_barriers(before)? {
                 let [first, last] = ends.each_ref().map(|places| barrier.replace(places));
                 for mut part in std::mem::take(&mut parts) {
                     let with = |part: &State, own, both| {

@@ -120,7 +120,7 @@ impl Tasks for Outline {
     fn restore(progress: &mut Progress<Tally>, shard: Shard, format: u64) -> bool {
         if format == 2 {
             progress.tally.parts =
-                progress.finished(shard).map(|number| (number, Part {})).collect();
+                progress.finished(shard).map(|number| (number, Part::default())).collect();
             for stage in progress.tally.by_size.values_mut().flat_map(|own| own.stages.values_mut())
             {
                 stage.complete = stage.doubt.is_none().then(Complete::of_format_2);

@@ -1,11 +1,11 @@
 //! One part of a proof: the search from its roots, tried again as long as that may clear a doubt.
 
-use std::cell::RefCell;
 use std::rc::Rc;
 use std::sync::Arc;
 
 use super::complete::Complete;
 use super::findings::{Findings, Stage};
+use super::listing::Listing;
 use super::problem::Problem;
 use super::roots::Root;
 use super::state::Stored;
@@ -163,14 +163,7 @@ impl<'a> Tracker<'a> {
                 moves_before[id] = root.moves.max(moves_before[id]);
             }
         }
-        let prover = Prover {
-            problem,
-            stage: root.stage,
-            is_careful,
-            obligations: problem.obligations(n),
-            expanded: RefCell::default(),
-            looks: Default::default(),
-        };
+        let prover = Prover::new(problem, n, root.stage, is_careful);
         let mut search =
             Search::new(prover, store, max_states, problem.options.limits.depth(n), watch.clone());
         let stage = Stage {
@@ -239,6 +232,10 @@ impl<'a> Tracker<'a> {
             (search.store.len() as u64, search.graph.edge_count() as u64);
         findings.most_moves = findings.most_moves.filter(|_| stage.doubt.is_none());
         findings.branches = search.system.looks.remarks.take().branches;
+        let is_wanted = problem.options.certify && problem.given.is_none();
+        if is_wanted && stage.complete.is_some() && stage.doubt.is_none() {
+            findings.listings.push(Listing::of(&search, stage.doubted_claims()));
+        }
         findings.stages.insert(root.stage, stage);
         Try {
             findings,

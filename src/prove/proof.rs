@@ -18,6 +18,7 @@ use crate::error::Error;
 use crate::exact::Rat;
 use crate::explore::{Property, Verdict, broken_assumption_error};
 use crate::jobs::{Ending, Job, Plan, Runner, Shard, Share, Stopped};
+use crate::kernel::Certificate;
 use crate::lang::Model;
 use crate::symbolic::real::take_work;
 use crate::world::{Options, Reduction};
@@ -33,7 +34,9 @@ use crate::world::{Options, Reduction};
 ///
 /// let (scope, options) = (Scope::every_start([3]), Options::default());
 /// let sound = Model::load("apf-two-axis")?;
-/// assert_eq!(prove(&sound, &scope, &options)?.verdict(), Verdict::Holds);
+/// let report = prove(&sound, &scope, &options)?;
+/// assert_eq!(report.verdict(), Verdict::Holds);
+/// assert!(report.properties().iter().all(|claim| claim.certified));
 ///
 /// let flawed = Model::load("apf-one-axis-printed")?;
 /// let report = prove(&flawed, &scope, &options)?;
@@ -158,7 +161,7 @@ impl<'a> Proof<'a> {
             first_violation.fetch_min(findings.first_violation().unwrap_or(u64::MAX), Relaxed);
             job.note(job.watch().reached());
             self.keep_questions(&mut findings.work.questions)?;
-            Ok(Tally::of_part(number, root.robots(), findings))
+            Ok(Tally::of_part(number, root.robots(), findings, self.problem.options.certify))
         };
         self.runner.run(self.problem.model, (&parts.outline, parts.roots.iter()), share, || &work)
     }
@@ -167,19 +170,25 @@ impl<'a> Proof<'a> {
     /// that of the whole proof, claims that the cuts leave in doubt are tried again first.
     pub fn report(&self, outline: &Outline, ending: &Ending<Tally>) -> Result<ProofReport, Error> {
         let mut properties = verdicts(&self.problem, outline.proof.parts, ending);
+        let mut certificate = self.problem.blank_certificate();
+        certificate.proofs = self.problem.certify(&ending.tally, &mut properties, self.runner)?;
         if ending.shard == Shard::WHOLE
             && !self.problem.cuts.is_empty()
             && !self.runner.is_stopped()
         {
-            let again = self.without_cuts(&properties)?;
+            let again = self.without_cuts(&properties, &mut certificate)?;
             improve(&mut properties, again);
         }
-        Ok(ProofReport::new(&self.problem, outline, ending, properties))
+        Ok(ProofReport::new(&self.problem, outline, ending, properties, certificate))
     }
 
     /// A cut adds executions, and a doubt may be about one of those. So the claims that are still
     /// unknown get a second proof, which follows every execution from its start.
-    fn without_cuts(&self, properties: &[Property]) -> Result<Vec<Property>, Error> {
+    fn without_cuts(
+        &self,
+        properties: &[Property],
+        certificate: &mut Certificate,
+    ) -> Result<Vec<Property>, Error> {
         let Problem { model, options, scope, pattern, backing, .. } = &self.problem;
         let open = properties.iter().filter(|own| own.verdict == Verdict::Unknown);
         let open: Vec<String> = open.map(|own| own.name.clone()).collect();
@@ -197,7 +206,9 @@ impl<'a> Proof<'a> {
         };
         self.aids.on_retry.inspect(|announce| announce(&options.properties));
         let ending = uncut.search(&parts, Share::unsaved(Shard::WHOLE))?;
-        Ok(verdicts(&uncut.problem, parts.outline.proof.parts, &ending))
+        let mut again = verdicts(&uncut.problem, parts.outline.proof.parts, &ending);
+        certificate.proofs.extend(uncut.problem.certify(&ending.tally, &mut again, self.runner)?);
+        Ok(again)
     }
 
     fn keep_questions(&self, questions: &mut Vec<String>) -> Result<(), Error> {

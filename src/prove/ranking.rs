@@ -5,7 +5,7 @@
 //! alone. Mere progress is not enough, as halving shows. Such steps are struck out, and what is
 //! left of the loop is treated in the same way.
 
-use super::state::{Layout, Place, State};
+use super::state::{Layout, Place, Quantity, State};
 use super::system::Transition;
 use crate::exact::{Monomial, Poly, Rat, Signs};
 use crate::symbolic::real::{Conditions, Effort, Real, Term, Variables, cover};
@@ -15,9 +15,6 @@ const SHARE: u32 = 1024;
 
 /// A step of a loop, from this state.
 pub(super) type Edge<'a> = (&'a State, &'a Transition);
-
-/// A sum of slots, each added or subtracted.
-type Quantity = Vec<(usize, Term)>;
 
 fn value(quantity: &Quantity, slots: &[Term]) -> Term {
     quantity.iter().fold(Term::ZERO, |sum, (slot, sign)| sum.plus(slots[*slot].times(*sign)))
@@ -90,18 +87,23 @@ fn shrinking_steps(edges: &[Edge<'_>]) -> Option<Vec<bool>> {
 }
 
 /// For each of the steps, whether no execution that stays among them takes it infinitely often.
-pub(super) fn finite_steps(edges: &[Edge<'_>], regime: Regime) -> Vec<bool> {
+/// The quantities that show it are added to `used`.
+pub(super) fn finite_steps(
+    edges: &[Edge<'_>],
+    regime: Regime,
+    used: &mut Vec<Quantity>,
+) -> Vec<bool> {
     let by_regime = match regime {
         Regime::Any => None,
         Regime::Far => shrinking_steps(edges),
         Regime::Near => Some(edges.iter().map(|edge| !edge.1.actors.stopped.is_empty()).collect()),
     };
-    by_regime.filter(|finite| finite.contains(&true)).unwrap_or_else(|| bounded_steps(edges))
+    by_regime.filter(|finite| finite.contains(&true)).unwrap_or_else(|| bounded_steps(edges, used))
 }
 
 /// For each step, whether some quantity that never falls in the loop gains enough on it and is
 /// bounded there.
-fn bounded_steps(edges: &[Edge<'_>]) -> Vec<bool> {
+fn bounded_steps(edges: &[Edge<'_>], used: &mut Vec<Quantity>) -> Vec<bool> {
     let Some(layout) = edges.first().map(|edge| edge.0.layout()) else { return Vec::new() };
     let trends: Vec<Signs> =
         (0..layout.len()).map(|slot| trend(&vec![(slot, Term::ONE)], edges)).collect();
@@ -113,9 +115,13 @@ fn bounded_steps(edges: &[Edge<'_>]) -> Vec<bool> {
     for quantity in context.quantities().take_while(|_| !crate::stop::is_due()) {
         if trend(&quantity, edges) == Signs::NOT_NEGATIVE {
             for (edge, is_finite) in edges.iter().zip(&mut finite) {
-                *is_finite = *is_finite
-                    || (context.gains_enough(gain(&quantity, *edge), &edge.1.conditions)
-                        && context.is_bounded(&quantity, *edge));
+                if !*is_finite
+                    && context.gains_enough(gain(&quantity, *edge), &edge.1.conditions)
+                    && context.is_bounded(&quantity, *edge)
+                {
+                    *is_finite = true;
+                    used.extend((!used.contains(&quantity)).then(|| quantity.clone()));
+                }
             }
         }
     }

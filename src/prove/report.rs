@@ -9,6 +9,7 @@ use super::problem::Problem;
 use super::tally::Tally;
 use crate::explore::{Property, Verdict};
 use crate::jobs::{Ending, Outdated, Shard};
+use crate::kernel::Certificate;
 use crate::lang::Agreement;
 use crate::symbolic::real::Work;
 use crate::trace::{FORMAT, write_document};
@@ -28,6 +29,7 @@ pub struct ProofReport {
     steps: u64,
     lights: Vec<String>,
     outdated: Outdated,
+    certificate: Certificate,
 }
 
 impl ProofReport {
@@ -36,6 +38,7 @@ impl ProofReport {
         outline: &Outline,
         ending: &Ending<Tally>,
         properties: Vec<Property>,
+        certificate: Certificate,
     ) -> ProofReport {
         let total = ending.tally.total();
         let lights = problem.model.lights.iter().filter(|light| total.lights.contains(*light));
@@ -52,6 +55,7 @@ impl ProofReport {
         ];
         ProofReport {
             properties,
+            certificate,
             outline: outline.clone(),
             scope,
             shard: ending.shard,
@@ -79,6 +83,13 @@ impl ProofReport {
         self.states
     }
 
+    /// The certificate for the claims that are certified, as `prove --out` writes it to
+    /// `proof.json`; `None` if there is no such claim.
+    pub fn certificate(&self) -> Option<String> {
+        let has_proofs = !self.certificate.proofs.is_empty();
+        has_proofs.then(|| serde_json::to_string(&self.certificate).unwrap_or_default() + "\n")
+    }
+
     /// The report as `prove --json` prints it.
     pub fn to_json(&self) -> String {
         let ProofReport {
@@ -87,6 +98,14 @@ impl ProofReport {
             work,
             ..
         } = self;
+        let claim = |property: &Property| {
+            let mut value = property.to_value();
+            value["certified"] = property.certified.into();
+            if let Some(why) = &property.uncertified {
+                value["uncertified"] = why.as_str().into();
+            }
+            value
+        };
         let mut document = json!({
             "format": FORMAT,
             "verdict": self.verdict(),
@@ -98,7 +117,7 @@ impl ProofReport {
             "parts": proof.parts,
             "cuts": proof.cuts,
             "solver": { "checked": work.checked, "external": work.external, "open": work.open, "program": proof.solver },
-            "properties": self.properties.iter().map(Property::to_value).collect::<Vec<_>>(),
+            "properties": self.properties.iter().map(claim).collect::<Vec<_>>(),
         });
         self.outdated.add_to(&mut document);
         write_document(&document)

@@ -89,6 +89,19 @@ pub(super) struct Mode {
     pub lookers: Vec<usize>,
 }
 
+/// A sum of slots, each with a factor of 1 or -1.
+pub(super) type Quantity = Vec<(usize, Term)>;
+
+/// Variables, each with the name that it had before.
+pub(super) type Renamed = Vec<(usize, usize)>;
+
+/// The renaming that `first` and then `second` make together.
+pub(super) fn renamed_again(first: &[(usize, usize)], second: &[(usize, usize)]) -> Renamed {
+    let before = |name: usize| first.iter().find(|own| own.0 == name).map_or(name, |own| own.1);
+    let kept = first.iter().filter(|own| second.iter().all(|later| later.0 != own.0));
+    kept.copied().chain(second.iter().map(|&(new, old)| (new, before(old)))).collect()
+}
+
 /// The three points of a robot: where it stands or set off, where it will go, and where it is.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Place {
@@ -279,15 +292,22 @@ impl State {
     /// A step leaves terms in the variables of the state before. Each variable is renamed to a slot
     /// that determines it, or eliminated if no slot depends on it. A few that allow neither, such
     /// as the place where a mover was once seen, are kept as variables *from the past*.
-    pub fn normalized(mut self) -> Vec<State> {
+    pub fn normalized(self) -> Vec<State> {
+        self.normalized_with(&[]).into_iter().map(|(state, _)| state).collect()
+    }
+
+    /// The same, and for each state the variables from the past that it has renamed, each with its
+    /// name before. `renamed` has those that were renamed so far.
+    pub fn normalized_with(mut self, renamed: &[(usize, usize)]) -> Vec<(State, Renamed)> {
         self.slots.iter_mut().for_each(|term| *term = self.conditions.reduce(*term));
         self.conditions.forget_solved();
         let layout = self.layout();
         self.conditions.fleeting =
             (1 << layout.onward(layout.robots)) - (1 << layout.place(Place::At, layout.robots - 1));
         let (own, in_slots) = (self.own_variables(), self.slot_variables());
-        let all = |state: &State, cases: Vec<Conditions>| {
-            cases.into_iter().flat_map(|case| state.with(case).normalized()).collect()
+        let all = |state: &State, cases: Vec<Conditions>, moves: &[(usize, usize)]| {
+            let renamed = renamed_again(renamed, moves);
+            cases.into_iter().flat_map(|case| state.with(case).normalized_with(&renamed)).collect()
         };
 
         if let Some((slot, variable, slope, rest)) = self.next_to_rename(own) {
@@ -301,9 +321,9 @@ impl State {
             let cases = self.conditions.clone().change_variables(&old, &inverse[..old.len()]);
             self.slots.iter_mut().for_each(|term| *term = term.replace(&old));
             self.slots[slot] = Term::variable(slot);
-            return all(&self, cases);
+            return all(&self, cases, &[(variable, slot)]);
         } else if let Some(variable) = members(self.conditions.variables() & !in_slots).last() {
-            return all(&self, self.conditions.clone().project(variable));
+            return all(&self, self.conditions.clone().project(variable), &[]);
         }
 
         let past = in_slots & !own;
@@ -318,19 +338,21 @@ impl State {
                 }
             }
             self.fill_places();
-            return self.normalized();
+            return self.normalized_with(&[]);
         }
         let moves =
             members(past).collect::<Vec<_>>().into_iter().rev().zip((0..MAX_VARIABLES).rev());
-        let (old, inverse): (Vec<_>, Vec<_>) = moves
-            .filter(|(from, to)| from != to)
-            .map(|(from, to)| ((from, Term::variable(to)), (to, Term::variable(from))))
+        let moves: Renamed =
+            moves.filter(|(from, to)| from != to).map(|(from, to)| (to, from)).collect();
+        let (old, inverse): (Vec<_>, Vec<_>) = (moves.iter())
+            .map(|&(to, from)| ((from, Term::variable(to)), (to, Term::variable(from))))
             .unzip();
         if old.is_empty() {
-            return vec![self];
+            let renamed = renamed.iter().filter(|(variable, _)| past >> variable & 1 == 1);
+            return vec![(self, renamed.copied().collect())];
         }
         self.slots.iter_mut().for_each(|term| *term = term.replace(&old));
-        all(&self, self.conditions.clone().change_variables(&old, &inverse))
+        all(&self, self.conditions.clone().change_variables(&old, &inverse), &moves)
     }
 
     /// Finds a slot whose term is `slope * variable + rest`, with a constant slope and a variable

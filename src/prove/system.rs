@@ -6,13 +6,13 @@
 //! still owed. Anything that may be wrong is noted as an *alarm*, which `alarms` then tries to
 //! confirm.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 use super::instant::{Instant, Obstacle};
 use super::looks::Looks;
 use super::problem::Problem;
-use super::state::{Body, Obligations, State, Stored};
+use super::state::{Body, Obligations, Quantity, Renamed, State, Stored};
 use crate::lang::{ClaimKind, Fault, Span};
 use crate::search::{Expansion, System};
 use crate::symbolic::real::{Case, Conditions, Term, forget_radicals, members};
@@ -56,6 +56,10 @@ pub(super) struct Expanded {
     /// One for each successor, in their order.
     pub transitions: Vec<Rc<Transition>>,
     pub successors: Vec<State>,
+    /// For each successor, its variables from the past, with the names that they have here.
+    pub renamed: Vec<Renamed>,
+    /// Whether the successors are only the cases of this state, and no steps.
+    pub is_split: bool,
     pub alarms: Vec<(Trouble, Conditions)>,
     /// The later stages that take over some of it, each with the goals then owed and inherited.
     pub exits: Vec<(usize, Obligations, Obligations)>,
@@ -79,6 +83,17 @@ pub(super) struct Prover<'a> {
     /// since the solver might then split the state differently.
     pub expanded: RefCell<Vec<Expanded>>,
     pub looks: Looks,
+    /// Why loops were found to end, and whether a barrier was used. A certificate needs both.
+    pub measures: RefCell<Vec<Quantity>>,
+    pub has_barriers: Cell<bool>,
+}
+
+impl<'a> Prover<'a> {
+    pub fn new(problem: &'a Problem<'a>, robots: usize, stage: usize, is_careful: bool) -> Self {
+        let (expanded, looks, measures, has_barriers) = Default::default();
+        let obligations = problem.obligations(robots);
+        Prover { problem, stage, is_careful, obligations, expanded, looks, measures, has_barriers }
+    }
 }
 
 impl System for Prover<'_> {
@@ -93,7 +108,7 @@ impl System for Prover<'_> {
         forget_radicals();
         if let Err(obstacle) = explored {
             let parts = self.problem.split(state, obstacle)?;
-            found = Expanded::default();
+            found = Expanded { is_split: true, ..Expanded::default() };
             parts.into_iter().for_each(|part| found.add(part, Actors::default()));
         }
         for next in std::mem::take(&mut found.successors) {
@@ -111,7 +126,8 @@ impl Expanded {
             after: next.slots.clone(),
             conditions: next.conditions.without_point(),
         });
-        for next in next.normalized() {
+        for (next, renamed) in next.normalized_with(&[]) {
+            self.renamed.push(renamed);
             self.transitions.push(transition.clone());
             self.successors.push(next);
         }

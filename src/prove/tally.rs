@@ -5,12 +5,24 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::findings::Findings;
+use super::listing::Listing;
 use crate::jobs::Sum;
 
 /// The record of one part that has been run. Findings are summed over the parts; whatever must be
 /// kept for each part by itself goes here.
 #[derive(Clone, Default, Serialize, Deserialize)]
-pub(super) struct Part {}
+pub(super) struct Part {
+    /// What a certificate needs of it. It has none if the proof was made with `--no-certify`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub searches: Option<Searches>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Searches {
+    pub robots: usize,
+    /// One for each search that was complete, and left no doubt about all claims at once.
+    pub listings: Vec<Listing>,
+}
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Tally {
@@ -23,8 +35,15 @@ pub(crate) struct Tally {
 }
 
 impl Tally {
-    pub(super) fn of_part(number: u64, robots: usize, findings: Findings) -> Tally {
-        Tally { by_size: [(robots, findings)].into(), parts: [(number, Part {})].into() }
+    pub(super) fn of_part(
+        number: u64,
+        robots: usize,
+        mut findings: Findings,
+        certify: bool,
+    ) -> Tally {
+        let listings = std::mem::take(&mut findings.listings);
+        let part = Part { searches: certify.then_some(Searches { robots, listings }) };
+        Tally { by_size: [(robots, findings)].into(), parts: [(number, part)].into() }
     }
 
     /// The findings for all numbers of robots together, which serve for traces and figures.

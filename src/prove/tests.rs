@@ -1,6 +1,5 @@
 //! Holds proofs against `check` and the plain semantics, on generated rules.
 
-use std::cell::RefCell;
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
@@ -309,14 +308,7 @@ fn each_concrete_execution_is_an_instance_of_a_symbolic_path() {
             .flat_map(|root| root.states())
             .for_each(|state| _ = store.add(&[Stored(Rc::new(state))]));
         let starts = store.len() as StateId;
-        let prover = Prover {
-            problem: &problem,
-            stage: 0,
-            is_careful: false,
-            obligations: problem.obligations(n),
-            expanded: RefCell::default(),
-            looks: Default::default(),
-        };
+        let prover = Prover::new(&problem, n, 0, false);
         let mut search = Search::new(prover, store, 400, 1000, Watch::new(&options.limits));
         search.run(&mut Subsumer::new(&search, 1));
 

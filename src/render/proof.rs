@@ -31,6 +31,7 @@ pub(crate) fn proof_summary(model: &Model, options: &Options, report: &ProofRepo
         text += &format!(", and {} on the word of {solver}", work.external);
     }
     text += &format!("; {} undecided, and so kept\n", work.open);
+    text += &certification(report.properties());
     let is_reached = |own: &Property| {
         own.verdict == Verdict::Holds
             && model.claim(&own.name).is_ok_and(|claim| claim.kind == ClaimKind::Sometimes)
@@ -39,4 +40,28 @@ pub(crate) fn proof_summary(model: &Model, options: &Options, report: &ProofRepo
         text += "\nNote: a `sometimes` holds because some start in the scope gets there; others may not.\n";
     }
     text
+}
+
+/// Which of the claims that hold the kernel has confirmed, and why not the others.
+fn certification(properties: &[Property]) -> String {
+    let certified = properties.iter().filter(|own| own.certified).count();
+    let mut reasons: Vec<(&String, Vec<&str>)> = Vec::new();
+    for (name, why) in
+        properties.iter().filter_map(|own| Some((&own.name, own.uncertified.as_ref()?)))
+    {
+        match reasons.iter_mut().find(|known| known.0 == why) {
+            Some((_, names)) => names.push(name),
+            None => reasons.push((why, vec![name])),
+        }
+    }
+    let summary = match (certified, &reasons[..]) {
+        (0, []) => return String::new(),
+        (_, []) => "every claim that holds is certified".to_owned(),
+        (1, _) => "1 claim is certified".to_owned(),
+        _ => format!("{certified} claims are certified"),
+    };
+    let line = |(why, names): &(&String, Vec<&str>)| {
+        format!("Not certified: {}: {why}.\n", names.join(", "))
+    };
+    format!("Kernel   {summary}\n{}", reasons.iter().map(line).collect::<String>())
 }

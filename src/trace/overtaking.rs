@@ -1,7 +1,8 @@
 //! Holds the looks of a trace against `--bound`.
 
 use super::instants::instants;
-use super::{Action, Event, Record, Rejection};
+use super::{Action, Event, Machine, Record, Rejection};
+use crate::lang::Model;
 
 /// Counts, for each robot, the looks of each other robot since its own last.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -53,5 +54,31 @@ impl Overtaking {
             }
         }
         Ok(())
+    }
+}
+
+impl Record {
+    /// The trace, which ends in an undefined look, with looks put before that one by which the
+    /// robots that have waited longest make way for it, if the bound needs them to.
+    pub fn making_way(mut self, model: &Model) -> Record {
+        let last_look = |robot: usize| {
+            self.events.iter().rposition(|own| (own.robot, own.action) == (robot, Action::Look))
+        };
+        let mut waiting: Vec<usize> = (0..self.robots.len()).collect();
+        waiting.sort_by_key(|robot| last_look(*robot));
+        let (Ok(mut machine), Some(undefined)) = (Machine::new(model, &self), self.events.pop())
+        else {
+            return self;
+        };
+        self.events.iter().for_each(|event| _ = machine.apply(event));
+        self.events.push(undefined);
+        for robot in waiting {
+            if Overtaking::confirm(&self).is_err() && machine.permits(robot, Action::Look).is_ok() {
+                let look = machine.look_event(robot);
+                _ = machine.apply(&look);
+                self.events.insert(self.events.len() - 1, look);
+            }
+        }
+        self
     }
 }

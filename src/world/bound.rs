@@ -5,6 +5,11 @@
 pub(crate) struct Leads(Option<Box<[u8]>>);
 
 impl Leads {
+    /// One count for each of `n` robots.
+    pub fn counts(&self, n: usize) -> Vec<u8> {
+        self.0.as_ref().map_or_else(|| vec![0; n], |counts| counts.to_vec())
+    }
+
     /// The robots that must look before this one looks again, or at the same instant.
     pub fn waiting(&self, bound: u8) -> impl Iterator<Item = usize> {
         let leads = self.0.iter().flatten().enumerate();

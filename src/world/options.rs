@@ -62,6 +62,8 @@ pub struct Options {
     pub(crate) any_delta: bool,
     /// Shrink each counterexample.
     pub(crate) shrink: bool,
+    /// Have the kernel confirm a proof.
+    pub(crate) certify: bool,
 }
 
 impl Options {
@@ -87,10 +89,11 @@ impl Options {
         self.scheduler.bound(self.bound).filter(|_| self.scheduler.timing().lookers != Lookers::All)
     }
 
-    /// Whether the bound rules out a look by a robot with these leads. Where looks at one instant
-    /// do more than the same looks in turn, idle robots that wait may look along with it.
+    /// Whether the bound rules out a look by a robot with these leads. Unless robots look one at
+    /// a time, idle robots that wait for it may look along with it.
     pub(crate) fn forbids_look(&self, leads: &Leads, is_idle: impl Fn(usize) -> bool) -> bool {
-        let may_join = |other| self.scheduler.timing().lookers == Lookers::Any && is_idle(other);
+        let lookers = self.scheduler.timing().with_shared_looks(true).lookers;
+        let may_join = |other| lookers == Lookers::Any && is_idle(other);
         self.binding_bound().is_some_and(|bound| !leads.waiting(bound).all(may_join))
     }
 
@@ -122,6 +125,7 @@ impl Default for Options {
             frames: None,
             any_delta: false,
             shrink: true,
+            certify: true,
         }
     }
 }

@@ -112,3 +112,57 @@ fn roots_that_cancel_give_a_rational_destination_however_fine_it_is() {
         always still: all(r.x == 0 for r in robots)";
     assert_eq!(verdict_on("check", model, "--robots 0,0"), "violated");
 }
+
+#[test]
+fn a_goal_does_not_hold_because_another_claim_ended_the_search() {
+    let model = "lights off, leader\nrule { light leader }\n\
+        eventually one: count(r for r in robots if r.light == leader) == 1\neventually other: false";
+    assert_eq!(verdict_on("check", model, "--robots '0,0 1,0'"), "unknown");
+    assert_eq!(verdict_on("check", model, "--robots '0,0 1,0' --keep-going"), "violated");
+}
+
+#[test]
+fn a_look_that_the_bound_allows_only_along_with_another_is_followed() {
+    let copies =
+        "lights a0, a1, a2, a3, b0, b1, b2, c0, c1\nagreement two-axis\ndefaults: units 1\nrule {
+        if me.light == a0 { light a1 }
+        if me.light == a1 { light a2; move (0, sum(r.y for r in seen if r.light == c1)) }
+        if me.light == a2 { light a3 }
+        if me.light == b0 { light b1 }
+        if me.light == b1 { light b2 }
+        if me.light == c0 { light c1; move (0, 1) } }
+        always ok: not (any(r.light == a3 and r.y == 7/19 for r in robots) and
+          any(r.light == b1 and r.stable for r in robots))";
+    assert_eq!(
+        verdict_on("check", copies, "--robots '0,0:a0 1,0:b0 2,0:c0' --bound 1"),
+        "violated"
+    );
+    let divides = "lights a0, a1, b0, b1\nrule { if me.light == a0 { light a1 }
+        if me.light == b0 { light b1 }
+        if me.light == a1 and the(seen).light == b0 { move (1/0, 0) } }";
+    for command in ["check", "prove"] {
+        for scheduler in ["ssync", "lc-atomic", "async"] {
+            let options = format!("--robots '0,0:a0 1,0:b0' --bound 1 --scheduler {scheduler}");
+            assert_eq!(verdict_on(command, divides, &options), "violated", "{command} {scheduler}");
+        }
+    }
+}
+
+#[test]
+fn a_quotient_that_is_zero_is_no_move_however_small_its_divisor() {
+    let model = "agreement two-axis\nfn zero() { sqrt(2) * sqrt(3) - sqrt(6) }
+        fn many() { sqrt(2) + sqrt(3) + sqrt(5) + sqrt(7) + sqrt(11) + sqrt(13) + sqrt(17) }
+        rule { move (zero() / (zero() + 1e-80 * many()), 0) }\nalways quiet: final";
+    assert_eq!(verdict_on("check", model, "--robots 0,0"), "holds");
+}
+
+#[test]
+fn a_goal_that_is_met_in_mid_cycle_before_a_limit_holds() {
+    let model = "agreement two-axis\ndefaults: units 1\nlights a, b, post
+        rule { if me.light != post { light b; move (1, 0) } }
+        eventually lit: any(r.light == b for r in robots)";
+    for scheduler in ["ssync", "async"] {
+        let options = format!("--robots '0,0:a 0,1:post' --max-states 200 --scheduler {scheduler}");
+        assert_eq!(verdict_on("check", model, &options), "holds", "{scheduler}");
+    }
+}

@@ -75,7 +75,7 @@ impl<T: Datum<Rat> + Datum<Sym> + Datum<Real>> Program<T> {
         }
     }
 
-    pub(super) fn node(&self) -> &Node {
+    pub fn node(&self) -> &Node {
         &self.node
     }
 

@@ -124,6 +124,13 @@ pub(super) fn abandon() {
     STANDING.set(Standing::Abandoned);
 }
 
+/// The same for the solver, which also works outside any run, and there keeps what it cannot decide.
+pub(super) fn abandon_any_run() {
+    if STANDING.get() == Standing::Exact {
+        abandon();
+    }
+}
+
 /// A number can be lost only if it has a root or a mover in it, and those are made inside a run.
 /// So a lost number always ends in the one place, [`cover`], that withholds the result.
 pub(super) fn require_run() {

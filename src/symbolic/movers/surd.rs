@@ -206,11 +206,11 @@ impl Sym {
     /// The value, if the roots cancel, as in √2·√3/√6. `None` is a proof that it is not 0, but a
     /// quotient or a long number may be rational all the same.
     pub(super) fn surd_as_rational(&self) -> Option<Rat> {
-        let [low, high] = self.bracket()?;
-        let is_value = |value: &Rat| *self == value.clone().into();
-        if low.sign() != high.sign() && is_value(&Rat::ZERO) {
+        if self.is_zero() {
             return Some(Rat::ZERO);
         }
+        let [low, high] = self.bracket()?;
+        let is_value = |value: &Rat| *self == value.clone().into();
         // An algebraic integer that is rational is whole, which leaves few values to try.
         let whole = self.common_denominator().and_then(|scale| {
             let is_sharp = high.minus(&low).times(&scale) < Rat::ONE;

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::cover::abandon;
+use super::cover::abandon_any_run;
 use crate::exact::Rat;
 use crate::stop;
 
@@ -16,7 +16,7 @@ pub(crate) struct Univariate(pub Vec<Rat>);
 /// Passes on a number, unless it is too long to go on with or time has run out.
 fn affordable(number: Rat) -> Option<Rat> {
     if number.longer_than(64) && (number.longer_than(MAX_BITS) || stop::is_due()) {
-        abandon();
+        abandon_any_run();
         return None;
     }
     Some(number)
