@@ -189,23 +189,27 @@ fn a_false_claim_does_not_hold_where_no_alarm_can_become_a_trace() {
     assert!(refuted >= 8 && proved >= 4, "{refuted} refuted, {proved} proved");
 }
 
-/// Each robot moves once, by some multiple of its way to the other. If they pass each other, they
-/// are level only in mid-move, which takes a barrier to prove.
+/// Each robot moves once, by some multiple of the gap between their x. If they pass each other,
+/// they have the same x only in mid-move, which takes a barrier to prove.
 #[test]
 fn a_barrier_proves_no_goal_that_the_movers_can_miss() {
     let strip = "all(p.x - q.x <= 1 for p in robots for q in robots)";
-    let one_point = "all(p.pos == q.pos for p in robots for q in robots)";
+    // Passing meets this one only if the robots have the same y, so a change of sign is not enough.
+    let touching = format!(
+        "{LEVEL} and all(p.y == q.y or p.light == a and q.light == a for p in robots for q in robots)"
+    );
     let level_and_lit = format!("{LEVEL} and all(r.light == b for r in robots)");
     let (mut refuted, mut proved_in_passing) = (0, 0);
-    for seed in 0..cases(48) {
+    for seed in 0..cases(60) {
         let rng = &mut ChaCha8Rng::seed_from_u64(seed.into());
         let left = *["1/2", "2", "3"].choose(rng).unwrap();
         let right = *["0", "0", "1/4", "-1"].choose(rng).unwrap();
-        let goal = *[LEVEL, LEVEL, strip, one_point, &level_and_lit].choose(rng).unwrap();
+        let goal =
+            *[LEVEL, LEVEL, strip, &touching, &touching, &level_and_lit].choose(rng).unwrap();
         let text = format!(
             "lights a, b\nagreement two-axis\nrule {{
-              if me.light == a and any(r.x > 0 for r in seen) {{ light b; move {left} * max(everyone) }}
-              else if me.light == a {{ light b; move {right} * min(everyone) }}\n}}"
+              if me.light == a and any(r.x > 0 for r in seen) {{ light b; move ({left} * max(everyone).x, 0) }}
+              else if me.light == a {{ light b; move ({right} * min(everyone).x, 0) }}\n}}"
         );
         let options = Options {
             scheduler: Scheduler::ALL[seed as usize % Scheduler::ALL.len()],
