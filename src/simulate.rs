@@ -180,7 +180,7 @@ impl Runner<'_> {
                         .any(|e| e.robot == robot && e.action == Action::Look)
             };
             if let Some(map) = mark.1.map_onto(&machine).filter(|_| (0..n).all(looked)) {
-                record.cycle = Some(Loop { start: mark.0, map });
+                record.cycle = Some(Loop::new(mark.0, map));
                 if self.refute_for_ever(model, record, Kind::Loop) {
                     return true;
                 }

@@ -58,6 +58,11 @@ impl Signs {
         ["?", "<", "=", "<=", ">", "!=", ">=", "?"][usize::from(self.0)]
     }
 
+    /// The reverse of [`relation`](Self::relation).
+    pub fn of_relation(relation: &str) -> Option<Signs> {
+        (1..7).map(Signs).find(|signs| signs.relation() == relation)
+    }
+
     pub fn from_to(low: &Rat, high: &Rat) -> Signs {
         let (low, high) = (Signs::of(low.sign()).0, Signs::of(high.sign()).0);
         Signs(2 * high - low)

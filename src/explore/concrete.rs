@@ -138,10 +138,8 @@ impl<'a> Retracer<'a> {
                     (stem.len() + turns * cycle.len(), stem.len() + (turns + 1) * cycle.len());
                 let (events, marks) = self.events(&legs[..end], &progress, in_step);
                 record.events = events;
-                record.cycle = (!cycle.is_empty()).then(|| Loop {
-                    start: marks[first],
-                    map: self.map_between(&legs[first], &legs[end]),
-                });
+                record.cycle = (!cycle.is_empty())
+                    .then(|| Loop::new(marks[first], self.map_between(&legs[first], &legs[end])));
                 if self.kind == Kind::Undefined {
                     record = record.making_way(&self.world.model);
                 }

@@ -14,6 +14,7 @@ mod graph;
 mod growth;
 mod liveness;
 mod report;
+mod runaway;
 mod system;
 #[cfg(test)]
 mod tests;
@@ -78,6 +79,9 @@ pub(crate) fn explore<'m>(
         rigid.options.delta = None;
         report.take_rigid(search(&rigid, most.min(REFINEMENT_STATES))?, options);
     }
+    if report.scope.limit.is_some() {
+        find_runaways(&world, &goals, &mut report);
+    }
     then(&world, &mut report)?;
     if is_cut_short && report.wants_more(options) {
         let brief = std::mem::replace(&mut report, search(&world, most)?);
@@ -90,6 +94,20 @@ pub(crate) fn explore<'m>(
     }
     report.finish(options);
     Ok(Ok(report))
+}
+
+/// A search that reached a limit may have been following a run that never repeats.
+fn find_runaways(world: &World, goals: &[Goal], report: &mut Report) {
+    for claim in goals.iter().filter_map(Goal::claim) {
+        let wants_more = report.wants_more(&world.options);
+        let is_open =
+            |own: &&mut Property| own.name == claim.name && own.verdict == Verdict::Unknown;
+        if let Some(own) = report.properties.iter_mut().find(is_open).filter(|_| wants_more)
+            && let Some(violated) = runaway::find(world, claim)
+        {
+            *own = violated;
+        }
+    }
 }
 
 /// Searches again for the properties whose possible violations could not be made concrete.

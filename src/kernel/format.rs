@@ -174,3 +174,13 @@ pub(crate) struct Edge {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub values: Vec<(usize, usize)>,
 }
+
+/// A linear condition on the robots' positions: the sum of their dot products with `factors`
+/// stands in `relation` to `bound`.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Face {
+    pub factors: Vec<Point>,
+    pub relation: String,
+    pub bound: Rat,
+}

@@ -6,6 +6,9 @@ use super::cases::{Outcome, Reasoner, Stop};
 use super::numbers::{Number, Point, VARIABLES};
 use crate::exact::{Rat, Signs};
 
+/// Some points, and two of them that give them a frame.
+type Shape<'a> = (&'a [Point], Point, Point);
+
 /// Sorts by a comparison that may split the case. Equal items keep their order.
 pub(super) fn sorted<T>(
     items: Vec<T>,
@@ -290,20 +293,27 @@ impl Reasoner<'_> {
         // A first pass looks for equal formulas, which needs no split.
         for is_formal in [true, false] {
             for (from, to) in pairs.clone().filter(|(from, to)| from != to) {
-                let own_size = self.numbers.distance_squared(from, to)?;
-                let other_size = self.numbers.distance_squared(b[0], second)?;
-                let shape = self.in_frame(a, from, to, other_size)?;
-                let mut image = self.in_frame(b, b[0], second, own_size)?;
-                for _ in 0..2 {
-                    if self.are_same(&shape, image.clone(), is_formal)?
-                        && !self.same_point(from, to)?
-                    {
-                        return Ok(true);
-                    }
-                    for point in &mut image {
-                        point[1] = self.numbers.negated(point[1])?;
-                    }
+                match self.matches((a, from, to), (b, b[0], second), is_formal) {
+                    Err(Stop::Beyond(_)) if is_formal => {}
+                    Ok(false) => {}
+                    settled => return settled,
                 }
+            }
+        }
+        Ok(false)
+    }
+
+    /// Whether two shapes are the same or mirror images, each in the frame of its two points.
+    fn matches(&mut self, a: Shape<'_>, b: Shape<'_>, is_formal: bool) -> Outcome<bool> {
+        let sizes =
+            [self.numbers.distance_squared(a.1, a.2)?, self.numbers.distance_squared(b.1, b.2)?];
+        let (shape, mut image) = (self.in_frame(a, sizes[1])?, self.in_frame(b, sizes[0])?);
+        for _ in 0..2 {
+            if self.are_same(&shape, image.clone(), is_formal)? {
+                return Ok(!self.same_point(a.1, a.2)?);
+            }
+            for point in &mut image {
+                point[1] = self.numbers.negated(point[1])?;
             }
         }
         Ok(false)
@@ -321,13 +331,7 @@ impl Reasoner<'_> {
 
     /// The points' coordinates along and across the way from `from` to `to`, times `scale` and the
     /// square of that way's length.
-    fn in_frame(
-        &mut self,
-        points: &[Point],
-        from: Point,
-        to: Point,
-        scale: Number,
-    ) -> Outcome<Vec<Point>> {
+    fn in_frame(&mut self, (points, from, to): Shape<'_>, scale: Number) -> Outcome<Vec<Point>> {
         let coordinates = |&point: &Point| {
             let own = [self.angle(from, to, point)?, self.turn(from, to, point)?];
             let [x, y] = self.numbers.scaled(own, scale)?;

@@ -1,20 +1,18 @@
-//! A plain interpreter of the typed tree, for rules and claims alike. `queries` has its loops.
+//! A plain interpreter of the typed tree, for rules and claims alike. `primitives` has its
+//! builtins, and `queries` its loops.
 
 use std::rc::Rc;
 
 use super::cases::{Outcome, Reasoner, Stop, defined};
-use super::format::Phase;
 use super::numbers::{Number, Point};
 use super::swarm::Swarm;
 use super::task::Task;
 use crate::exact::{Rat, Signs};
-use crate::lang::ir::{Node, Op, Primitive as P, Type};
-use crate::lang::{Light, Multiplicity, Predicate};
+use crate::lang::ir::{Node, Op, Type};
+use crate::lang::{Light, Predicate};
 
 const MAX_STEPS: usize = 2_000_000;
 const MAX_CHOICES: usize = 1000;
-/// The geometry of a list takes up to the fourth power of its length.
-const MAX_POINTS: usize = 64;
 pub(super) const ILL_TYPED: Stop = Stop::Beyond("an expression has the wrong type");
 
 #[derive(Clone, PartialEq)]
@@ -50,11 +48,11 @@ pub(super) struct Interpreter<'a, 'r> {
     /// have been converted to it.
     frames: Vec<(Axes, Vec<Option<Point>>)>,
     variables: Vec<Value>,
-    light: Option<u8>,
-    destination: Option<Point>,
+    pub light: Option<u8>,
+    pub destination: Option<Point>,
     /// For each `choose`, the item to take and how many there are; and how many have been met.
-    choices: Vec<(usize, usize)>,
-    choices_met: usize,
+    pub choices: Vec<(usize, usize)>,
+    pub choices_met: usize,
     steps: usize,
 }
 
@@ -90,7 +88,7 @@ impl<'a, 'r> Interpreter<'a, 'r> {
         Ok(each.concat())
     }
 
-    fn decisions_with(&mut self, robot: usize, is_mirrored: bool) -> Outcome<Vec<Decision>> {
+    pub fn decisions_with(&mut self, robot: usize, is_mirrored: bool) -> Outcome<Vec<Decision>> {
         let (rule, own) =
             (self.task.model.written_rule().ok_or(ILL_TYPED)?, &self.swarm.robots[robot]);
         let (mut decisions, mut choices) = (Vec::new(), Vec::new());
@@ -121,7 +119,7 @@ impl<'a, 'r> Interpreter<'a, 'r> {
         Ok(view)
     }
 
-    fn y_axis(&mut self, robot: usize, is_mirrored: bool) -> Outcome<Point> {
+    pub fn y_axis(&mut self, robot: usize, is_mirrored: bool) -> Outcome<Point> {
         let numbers = &mut self.reasoner.numbers;
         let turned = numbers.perp(self.swarm.robots[robot].axis)?;
         Ok(numbers.scaled(turned, if is_mirrored { Number::MINUS_ONE } else { Number::ONE })?)
@@ -129,7 +127,7 @@ impl<'a, 'r> Interpreter<'a, 'r> {
 
     /// The answers that `question` can have with the frame of `robot`: one, unless frames change.
     /// If both sides give the same answer, the case is not split by the robot's side.
-    fn for_sides<T: PartialEq>(
+    pub fn for_sides<T: PartialEq>(
         &mut self,
         robot: usize,
         question: impl Fn(&mut Self, bool) -> Outcome<T>,
@@ -150,7 +148,7 @@ impl<'a, 'r> Interpreter<'a, 'r> {
     }
 
     /// The same for a question that has no value if its answer changes with the frame.
-    fn of_frame(
+    pub fn of_frame(
         &mut self,
         robot: usize,
         question: impl Fn(&mut Self, bool) -> Outcome<Value>,
@@ -159,17 +157,10 @@ impl<'a, 'r> Interpreter<'a, 'r> {
         <[Value; 1]>::try_from(answers).map(|[answer]| answer).map_err(|_| Stop::Undefined)
     }
 
-    fn unit(&mut self, robot: usize) -> Outcome<Number> {
+    pub fn unit(&mut self, robot: usize) -> Outcome<Number> {
         let axis = self.swarm.robots[robot].axis;
         let square = self.reasoner.numbers.dot(axis, axis)?;
         self.reasoner.root(square)
-    }
-
-    fn acts(&mut self, robot: usize) -> Outcome<bool> {
-        let own = &self.swarm.robots[robot];
-        let is_act = |decision: &Decision| *decision != (own.light, None);
-        let acts = |view: &mut Self, side| Ok(view.decisions_with(robot, side)?.iter().any(is_act));
-        Ok(own.phase != Phase::Crashed && self.for_sides(robot, acts)?.contains(&true))
     }
 
     fn enter(&mut self, axes: Axes) {
@@ -177,7 +168,7 @@ impl<'a, 'r> Interpreter<'a, 'r> {
     }
 
     /// A global point in the current coordinates.
-    fn inward(&mut self, mut point: Point) -> Outcome<Point> {
+    pub fn inward(&mut self, mut point: Point) -> Outcome<Point> {
         for (Axes { origin, x, y }, _) in &self.frames {
             let numbers = &mut self.reasoner.numbers;
             let (offset, area) = (numbers.way(*origin, point)?, numbers.cross(*x, *y)?);
@@ -189,7 +180,7 @@ impl<'a, 'r> Interpreter<'a, 'r> {
         Ok(point)
     }
 
-    fn outward(&mut self, mut point: Point) -> Outcome<Point> {
+    pub fn outward(&mut self, mut point: Point) -> Outcome<Point> {
         let numbers = &mut self.reasoner.numbers;
         for (Axes { origin, x, y }, _) in self.frames.iter().rev() {
             let (along, across) = (numbers.scaled(*x, point[0])?, numbers.scaled(*y, point[1])?);
@@ -215,7 +206,7 @@ impl<'a, 'r> Interpreter<'a, 'r> {
     }
 
     /// Whether `target` is within the range of `looker`, and no robot hides it.
-    fn sees(&mut self, looker: usize, target: usize) -> Outcome<bool> {
+    pub fn sees(&mut self, looker: usize, target: usize) -> Outcome<bool> {
         let (sight, robots) = (&self.task.model.sight, &self.swarm.robots);
         let (from, to) = (robots[looker].at, robots[target].at);
         if let Some(range) = &sight.range {
@@ -247,21 +238,6 @@ impl<'a, 'r> Interpreter<'a, 'r> {
             }
         }
         self.sees(me, robot)
-    }
-
-    fn stack_size(&mut self, robot: usize) -> Outcome<i64> {
-        let most = match self.task.model.sight.multiplicity.filter(|_| self.me.is_some()) {
-            Some(Multiplicity::None) => 1,
-            Some(Multiplicity::Weak) => 2,
-            Some(Multiplicity::Strong) | None => i64::MAX,
-        };
-        let (robots, mut size) = (&self.swarm.robots, 1);
-        for other in (0..robots.len()).filter(|other| *other != robot) {
-            size += i64::from(
-                size < most && self.reasoner.same_point(robots[other].at, robots[robot].at)?,
-            );
-        }
-        Ok(size)
     }
 
     pub fn spend(&mut self, steps: usize) -> Outcome<()> {
@@ -360,189 +336,4 @@ impl<'a, 'r> Interpreter<'a, 'r> {
         self.frames.pop();
         value
     }
-
-    fn whole(&mut self, number: Number) -> Outcome<Rat> {
-        self.reasoner.constant(number)?.whole().ok_or(Stop::Undefined)
-    }
-
-    /// The primitives that know of robots, frames or lists. The rest are in `calculate`.
-    fn apply(&mut self, primitive: P, operands: &[Value]) -> Outcome<Value> {
-        use Value::{Action, List, Number as N, Point, Robot, Truth};
-        let (swarm, n) = (self.swarm, self.swarm.robots.len());
-        Ok(match (primitive, operands) {
-            (P::Me, []) => Robot(self.me.ok_or(ILL_TYPED)?),
-            (P::Seen | P::Everyone | P::Robots, []) => {
-                let mut robots = Vec::new();
-                for robot in self.candidates(primitive) {
-                    robots.extend(self.is_in_view(robot)?.then_some(Robot(robot)));
-                }
-                List(robots.into())
-            }
-            (P::RobotCount, []) => self.constant(n as i64)?,
-            (P::Unit, []) => N(Number::ONE),
-            (P::SightRange, []) => {
-                let range = self.task.model.sight.range.clone().ok_or(ILL_TYPED)?;
-                let unit = self.me.map_or(Ok(Number::ONE), |me| self.unit(me))?;
-                let range = self.reasoner.numbers.constant(range)?;
-                N(self.reasoner.divide(range, unit)?)
-            }
-            (P::Pattern, []) => {
-                swarm.assume_pattern(self.reasoner, self.task.allows_stacks())?;
-                List(swarm.pattern.iter().copied().map(Point).collect())
-            }
-            (P::Stay, []) => Action,
-            (P::SetLight, &[Value::Light(light)]) => {
-                self.light = Some(light);
-                Action
-            }
-            (P::Move, &[Point(to)]) => {
-                self.destination = Some(self.outward(to)?);
-                Action
-            }
-            (P::Position, &[Robot(robot)]) => Point(self.position(robot)?),
-            (P::LightOf, &[Robot(robot)]) => Value::Light(swarm.robots[robot].light),
-            (P::StackSize, &[Robot(robot)]) => {
-                self.stack_size(robot).and_then(|own| self.constant(own))?
-            }
-            (P::Stable, &[Robot(robot)]) => Truth(swarm.robots[robot].is_stable()),
-            (P::Moving, &[Robot(robot)]) => Truth(swarm.robots[robot].is_moving()),
-            (P::Crashed, &[Robot(robot)]) => Truth(swarm.robots[robot].phase == Phase::Crashed),
-            (P::Origin, &[Robot(robot)]) => Point(self.inward(swarm.robots[robot].from)?),
-            (P::Destination, &[Robot(robot)]) => Point(self.inward(swarm.robots[robot].to)?),
-            (P::UnitOf, &[Robot(robot)]) => N(self.unit(robot)?),
-            (P::UpOf, &[Robot(robot)]) => self.of_frame(robot, |own, side| {
-                let (axis, unit) = (own.y_axis(robot, side)?, own.unit(robot)?);
-                own.reasoner.divide_point(axis, unit).map(Point)
-            })?,
-            (P::Sees, &[Robot(looker), Robot(target)]) => Truth(self.sees(looker, target)?),
-            (P::Acts, &[Robot(robot)]) => Truth(self.acts(robot)?),
-            (P::AllStable, []) => Truth(swarm.is_stable()),
-            (P::Final, []) => Truth((0..n).try_fold(swarm.is_stable(), |is_final, robot| {
-                Ok::<_, Stop>(is_final && !self.acts(robot)?)
-            })?),
-            (P::Collision, []) => Truth(swarm.has_collision(self.reasoner)?),
-            (P::Gathered, []) => Truth(swarm.robots.windows(2).try_fold(true, |all, pair| {
-                Ok::<_, Stop>(all && self.reasoner.same_point(pair[0].at, pair[1].at)?)
-            })?),
-
-            (P::Equal, [a, b]) => Truth(self.are_equal(a, b)?),
-            (P::Less, &[N(a), N(b)]) => Truth(self.reasoner.compares(b, a, Signs::POSITIVE)?),
-            (P::LessOrEqual, &[N(a), N(b)]) => {
-                Truth(self.reasoner.compares(b, a, Signs::NOT_NEGATIVE)?)
-            }
-            (P::Less, [a, b]) => Truth(self.compare(a, b)?.is_lt()),
-            (P::LessOrEqual, [a, b]) => Truth(self.compare(a, b)?.is_le()),
-            (P::Floor, &[N(a)]) => {
-                self.reasoner.constant(a).and_then(|a| self.constant(a.floor()))?
-            }
-            (P::Modulo, &[N(a), N(b)]) => {
-                let remainder = self.whole(a)?.remainder(&self.whole(b)?);
-                self.constant(remainder.ok_or(Stop::Undefined)?)?
-            }
-            (P::MakeList, items) => List(items.into()),
-            (P::Range, &[N(first), N(last)]) => {
-                let (mut next, last, mut items) =
-                    (self.whole(first)?, self.whole(last)?, Vec::new());
-                while next <= last {
-                    self.spend(10)?;
-                    items.push(self.constant(next.clone())?);
-                    next = next.plus(&Rat::ONE);
-                }
-                List(items.into())
-            }
-            (P::Join, [List(a), List(b)]) => {
-                self.spend(10 * (a.len() + b.len()))?;
-                List([&a[..], b].concat().into())
-            }
-            (P::Index, [List(items), index]) => {
-                self.spend(items.len())?;
-                for (place, item) in items.iter().enumerate() {
-                    let place = self.constant(place as i64)?;
-                    if self.are_equal(index, &place)? {
-                        return Ok(item.clone());
-                    }
-                }
-                return Err(Stop::Undefined);
-            }
-            (P::Distinct, [List(items)]) => self.distinct(items)?,
-            (P::Choose, [List(items)]) if items.is_empty() => return Err(Stop::Undefined),
-            (P::Choose, [List(items)]) => {
-                if self.choices_met == self.choices.len() {
-                    self.choices.push((0, items.len()));
-                }
-                self.choices_met += 1;
-                items.get(self.choices[self.choices_met - 1].0).cloned().ok_or(ILL_TYPED)?
-            }
-            _ => calculate(self.reasoner, primitive, operands)?,
-        })
-    }
-}
-
-fn points(items: &[Value]) -> Outcome<Vec<Point>> {
-    if items.len() > MAX_POINTS {
-        return Err(Stop::Beyond("a list of points is too long"));
-    }
-    items
-        .iter()
-        .map(|item| if let Value::Point(point) = item { Ok(*point) } else { Err(ILL_TYPED) })
-        .collect()
-}
-
-/// Arithmetic and geometry.
-pub(super) fn calculate(
-    reasoner: &mut Reasoner<'_>,
-    primitive: P,
-    operands: &[Value],
-) -> Outcome<Value> {
-    use Value::{List, Number as N, Point, Truth};
-    let list = |points: Vec<[Number; 2]>| List(points.into_iter().map(Point).collect());
-    let numbers = &mut reasoner.numbers;
-    Ok(match (primitive, operands) {
-        (P::Not, [Truth(truth)]) => Truth(!truth),
-        (P::MakePoint, &[N(x), N(y)]) => Point([x, y]),
-        (P::X, [Point(point)]) => N(point[0]),
-        (P::Y, [Point(point)]) => N(point[1]),
-        (P::Add, &[N(a), N(b)]) => N(numbers.plus(a, b)?),
-        (P::Add, &[Point(a), Point(b)]) => Point(numbers.sum(a, b)?),
-        (P::Subtract, &[N(a), N(b)]) => N(numbers.minus(a, b)?),
-        (P::Subtract, &[Point(a), Point(b)]) => Point(numbers.way(b, a)?),
-        (P::Negate, &[N(a)]) => N(numbers.negated(a)?),
-        (P::Negate, &[Point(a)]) => Point(numbers.scaled(a, Number::MINUS_ONE)?),
-        (P::Multiply, &[N(a), N(b)]) => N(numbers.times(a, b)?),
-        (P::Multiply, &[Point(a), N(b)]) => Point(numbers.scaled(a, b)?),
-        (P::Divide, &[N(a), N(b)]) => N(reasoner.divide(a, b)?),
-        (P::Divide, &[Point(a), N(b)]) => Point(reasoner.divide_point(a, b)?),
-        (P::Abs, &[N(a)]) => N(reasoner.abs(a)?),
-        (P::Sign, &[N(a)]) => {
-            let sign = reasoner.order(a, Number::ZERO)? as i64;
-            N(reasoner.numbers.constant(sign)?)
-        }
-        (P::SquareRoot, &[N(a)]) => match reasoner.has_sign(a, Signs::NEGATIVE)? {
-            true => return Err(Stop::Undefined),
-            false => N(reasoner.root(a)?),
-        },
-        (P::Dot, &[Point(a), Point(b)]) => N(numbers.dot(a, b)?),
-        (P::Cross, &[Point(a), Point(b)]) => N(numbers.cross(a, b)?),
-        (P::Perp, &[Point(a)]) => Point(numbers.perp(a)?),
-        (P::DistanceSquared, &[Point(a), Point(b)]) => N(numbers.distance_squared(a, b)?),
-        (P::Distance, &[Point(a), Point(b)]) => {
-            let square = numbers.distance_squared(a, b)?;
-            N(reasoner.root(square)?)
-        }
-        (P::Between, &[Point(a), Point(b), Point(c)]) => Truth(reasoner.is_between(a, b, c)?),
-        (P::Collinear, &[Point(a), Point(b), Point(c)]) => {
-            let turn = reasoner.turn(a, b, c)?;
-            Truth(reasoner.has_sign(turn, Signs::ZERO)?)
-        }
-        (P::Similar, [List(a), List(b)]) => Truth(reasoner.is_similar(&points(a)?, &points(b)?)?),
-        (P::Hull, [List(all)]) => list(reasoner.hull(points(all)?)?),
-        (P::EnclosingCentre, [List(all)]) => Point(reasoner.enclosing_centre(&points(all)?)?),
-        (P::Around, [Point(centre), Point(towards), List(all)]) => {
-            list(reasoner.around(*centre, *towards, points(all)?)?)
-        }
-        (P::Connected, [List(all), N(length)]) => {
-            Truth(reasoner.is_connected(points(all)?, *length)?)
-        }
-        _ => return Err(Stop::Beyond("the model uses a builtin that the kernel does not know")),
-    })
 }

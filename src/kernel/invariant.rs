@@ -64,18 +64,24 @@ pub(super) fn check(
         exits: Exits::new(),
     };
     for index in 0..states.len() {
-        checker.check_state(index).map_err(|refusal| refusal.within(&format!("state {index}")))?;
+        // Solving equations for the movers' variables usually settles them, but it can raise the
+        // degrees too far. What a failed attempt has noted about loops only adds to the work.
+        let checked = checker.check_state(index, true).or_else(|refusal| match refusal.is_false {
+            true => Err(refusal),
+            false => checker.check_state(index, false),
+        });
+        checked.map_err(|refusal| refusal.within(&format!("state {index}")))?;
     }
     checker.loops.check(task, graph, &states, &mut checker.stepper.reasoner)?;
     Ok(checker.exits)
 }
 
 impl Checker<'_> {
-    fn check_state(&mut self, index: usize) -> Result<(), Refusal> {
+    fn check_state(&mut self, index: usize, solves_for_movers: bool) -> Result<(), Refusal> {
         let (state, Stepper { reasoner, looks, first_onward, .. }) =
             (&self.states[index], &mut self.stepper);
         // The variables of roots are scarce, so each state names its own.
-        if !std::mem::take(&mut reasoner.radicands).is_empty() {
+        if !std::mem::take(&mut reasoner.radicands).is_empty() || !solves_for_movers {
             looks.clear();
         }
         reasoner.movers = ((1 << self.task.proof.n) - 1) << *first_onward;
@@ -83,6 +89,9 @@ impl Checker<'_> {
             let own = state.named.iter().filter(|(_, slot)| robot.at.contains(&state.slots[*slot]));
             let own = own.filter(|(_, slot)| !robot.from.contains(&state.slots[*slot]));
             reasoner.movers = own.fold(reasoner.movers, |all, (variable, _)| all | 1 << variable);
+        }
+        if !solves_for_movers {
+            reasoner.movers = 0;
         }
         for case in reasoner.assume(&Case::everything(), &state.conditions)? {
             let mut parts = vec![Part { case: case.clone(), debts: state.debts, missed: 0 }];

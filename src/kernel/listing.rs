@@ -58,11 +58,8 @@ fn polynomial(graph: &Graph, index: usize) -> Result<Poly, Refusal> {
         .ok_or_else(|| damaged("a term has over 8 variables, or one above 111"))
 }
 
-fn signs(relation: &str) -> Result<Signs, Refusal> {
-    let each = Signs::EACH.into_iter().flat_map(|sign| [sign, sign.complement()]);
-    each.into_iter()
-        .find(|signs| signs.relation() == relation)
-        .ok_or_else(|| damaged("a relation is unknown"))
+pub(super) fn signs(relation: &str) -> Result<Signs, Refusal> {
+    Signs::of_relation(relation).ok_or_else(|| damaged("a relation is unknown"))
 }
 
 impl State {

@@ -8,14 +8,16 @@
 //! The files are best read in this order:
 //!
 //! 1. `numbers`, `evidence` and `cases`: computing with real variables, one case at a time;
-//! 2. `swarm`, `geometry`, `interpreter` and `queries`: what a rule or a claim means;
+//! 2. `swarm`, `geometry`, `interpreter`, `primitives` and `queries`: what a rule or a claim means;
 //! 3. `steps`: what each scheduler allows;
-//! 4. `format`, `listing`, `starts`, `invariant` and `loops`: what a certificate must show.
+//! 4. `format`, `listing`, `starts`, `invariant` and `loops`: what a certificate must show;
+//! 5. `endless`: the dual, a run that misses a goal for ever.
 //!
 //! It uses nothing of the search. It shares only the arithmetic of `exact` and the front end of the
 //! language, which includes the inference of what a rule cannot notice.
 
 mod cases;
+mod endless;
 mod evidence;
 mod format;
 mod geometry;
@@ -24,6 +26,7 @@ mod invariant;
 mod listing;
 mod loops;
 mod numbers;
+mod primitives;
 mod queries;
 mod refusal;
 mod starts;
@@ -35,10 +38,11 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rayon::prelude::*;
 
+pub(crate) use endless::{Round, crossed_faces};
 pub(crate) use evidence::{Condition, Evidence, Oracle, Summand, known_signs, narrowed};
 pub(crate) use format::{
-    Certificate, Edge, Graph, Lights, Listed, ListedRobot, Movement, Phase, Proof, ROBOT_SLOTS,
-    Scheduler, Setting, Starts,
+    Certificate, Edge, Face, Graph, Lights, Listed, ListedRobot, Movement, Phase, Proof,
+    ROBOT_SLOTS, Scheduler, Setting, Starts,
 };
 pub(crate) use refusal::Refusal;
 

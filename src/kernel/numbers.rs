@@ -7,7 +7,7 @@
 use std::rc::Rc;
 
 use super::evidence::Oracle;
-use crate::exact::{Monomial, Poly, Rat};
+use crate::exact::{self, Monomial, Poly, Rat};
 use crate::hash::{FastMap, Interner};
 
 pub(super) const VARIABLES: usize = Variables::BITS as usize;
@@ -107,6 +107,10 @@ impl<'a> Numbers<'a> {
 
     pub fn constant(&mut self, value: impl Into<Rat>) -> Result<Number> {
         self.make(value.into(), Vec::new())
+    }
+
+    pub fn point(&mut self, point: &exact::Point) -> Result<Point> {
+        Ok([self.constant(point.x.clone())?, self.constant(point.y.clone())?])
     }
 
     pub fn of_atom(&mut self, atom: Atom) -> Result<Number> {

@@ -4,8 +4,9 @@ use std::cmp::Ordering;
 
 use super::cases::{Outcome, Stop, defined};
 use super::geometry::sorted;
-use super::interpreter::{ILL_TYPED, Interpreter, Value, calculate};
+use super::interpreter::{ILL_TYPED, Interpreter, Value};
 use super::numbers::Number;
+use super::primitives::calculate;
 use crate::exact::Signs;
 use crate::lang::ir::{Clause, Fold, Op, Primitive, Query, Type};
 

@@ -2,7 +2,7 @@
 
 use super::cases::{Case, Outcome, Reasoner, Stop};
 use super::evidence::Oracle;
-use super::format::{Graph, Lights, Movement, Phase, Starts};
+use super::format::{Graph, Lights, Movement, Starts};
 use super::interpreter::Interpreter;
 use super::listing::{Candidate, Debts, MAX_VARIABLES, State, damaged, find};
 use super::numbers::{Number, Numbers, Point, members};
@@ -77,12 +77,6 @@ fn general_swarm(
         count += 1;
         if matters { numbers.variable(count) } else { Ok(otherwise) }
     };
-    let constant = |numbers: &mut Numbers<'_>, point: &exact::Point| {
-        Ok::<Point, Refusal>([
-            numbers.constant(point.x.clone())?,
-            numbers.constant(point.y.clone())?,
-        ])
-    };
     let (zero, one) = (Number::ZERO, Number::ONE);
     let delta = match &task.setting.movement {
         Movement::Delta(delta) => numbers.constant(delta.clone())?,
@@ -91,7 +85,7 @@ fn general_swarm(
     let (mut pattern, mut robots) = (Vec::new(), Vec::new());
     for index in 0..n {
         pattern.push(match &task.proof.pattern {
-            Some(points) => constant(numbers, &points[index])?,
+            Some(points) => numbers.point(&points[index])?,
             None => [variable(numbers, true, zero)?, variable(numbers, true, zero)?],
         });
     }
@@ -104,26 +98,13 @@ fn general_swarm(
         let is_at_origin = task.proof.shifts && index + 1 == n;
         let is_upright = is_at_origin || (task.may_turn && index + 2 == n);
         let at = match given {
-            Some(robots) => constant(numbers, &robots[index].0)?,
+            Some(robots) => numbers.point(&robots[index].0)?,
             None => {
                 [variable(numbers, !is_upright, zero)?, variable(numbers, !is_at_origin, zero)?]
             }
         };
         let leads = vec![0; if task.bound.is_some() { n } else { 0 }];
-        robots.insert(
-            0,
-            Robot {
-                light: 0,
-                phase: Phase::Idle,
-                axis,
-                side,
-                from: at,
-                to: at,
-                at,
-                by_y: None,
-                leads,
-            },
-        );
+        robots.insert(0, Robot { leads, ..Robot::new(axis, side, at) });
     }
     Ok(Swarm { delta, pattern, has_pattern: task.proof.pattern.is_some(), robots })
 }

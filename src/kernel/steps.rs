@@ -64,7 +64,7 @@ pub(super) struct Stepper<'a> {
 }
 
 /// The robot after its pending change of light or, failing that, after its pending start.
-fn proceeded(robot: &Robot) -> Option<Robot> {
+pub(super) fn proceeded(robot: &Robot) -> Option<Robot> {
     let (light, phase) = match robot.phase {
         Phase::Decided { light, moves } => (light, if moves { Phase::Ready } else { Phase::Idle }),
         Phase::Ready => (robot.light, Phase::Moving),
@@ -186,7 +186,7 @@ impl Stepper<'_> {
     }
 
     /// How one robot may be after a deed of this kind, in each case.
-    fn ways(
+    pub fn ways(
         &mut self,
         swarm: &Swarm,
         case: &Case,

@@ -34,6 +34,12 @@ pub(super) struct Swarm {
 }
 
 impl Robot {
+    /// A robot at rest, with the first light.
+    pub fn new(axis: Point, side: Number, at: Point) -> Robot {
+        let (phase, leads) = (Phase::Idle, Vec::new());
+        Robot { light: 0, phase, axis, side, from: at, to: at, at, by_y: None, leads }
+    }
+
     pub fn is_stable(&self) -> bool {
         matches!(self.phase, Phase::Idle | Phase::Crashed)
     }

@@ -16,32 +16,24 @@ use crate::kernel::{
     Starts,
 };
 use crate::lang::{ClaimKind, Model, RULE_DEFINED};
-use crate::symbolic::solver::{Effort, PointSearch, decide, factors};
+use crate::symbolic::solver::Solver;
 use crate::trace::read_document;
-use crate::world::{Scheduler, StartingLights, Watch};
+use crate::world::{StartingLights, Watch};
 
 /// Certificates came with this format of stored files.
 const FORMAT: u64 = 3;
 
-/// The embedded solver, as the kernel's oracle.
-struct Solver<'a>(&'a Arc<Watch>);
+/// The embedded solver, heeding a watch on whichever thread it is asked.
+struct Watched<'a>(&'a Arc<Watch>);
 
-impl Oracle for Solver<'_> {
+impl Oracle for Watched<'_> {
     fn factors(&self, poly: &Poly) -> Vec<Poly> {
-        factors(poly.clone())
+        Solver.factors(poly)
     }
 
     fn solve(&self, conditions: &[Condition], point: &mut [Rat]) -> Option<Evidence> {
         let _guard = self.0.enter();
-        let outcome = decide(conditions, point, Effort::Full);
-        let mut search = PointSearch::new(conditions, point);
-        if outcome.is_ok()
-            && search.repair()
-            && search.variables.iter().any(|own| search.point[*own].bits() > 8)
-        {
-            search.simplify();
-        }
-        outcome.err()
+        Solver.solve(conditions, point)
     }
 
     fn is_stopped(&self) -> bool {
@@ -55,7 +47,7 @@ fn check(
     proof: &Proof,
     runner: &Runner,
 ) -> Result<Result<(), Refusal>, Error> {
-    runner.in_pool(|| kernel::check(model, setting, proof, &Solver(runner.watch())))
+    runner.in_pool(|| kernel::check(model, setting, proof, &Watched(runner.watch())))
 }
 
 impl Problem<'_> {
@@ -63,15 +55,7 @@ impl Problem<'_> {
     pub(super) fn blank_certificate(&self) -> Certificate {
         let Problem { model, options, .. } = self;
         let setting = Setting {
-            scheduler: match options.scheduler {
-                Scheduler::RoundRobin => kernel::Scheduler::RoundRobin,
-                Scheduler::Centralized => kernel::Scheduler::Centralized,
-                Scheduler::Fsync => kernel::Scheduler::Fsync,
-                Scheduler::Ssync => kernel::Scheduler::Ssync,
-                Scheduler::LcAtomic => kernel::Scheduler::LcAtomic,
-                Scheduler::MoveAtomic => kernel::Scheduler::MoveAtomic,
-                Scheduler::Async => kernel::Scheduler::Async,
-            },
+            scheduler: options.scheduler.into(),
             movement: match &options.delta {
                 None => Movement::Rigid,
                 Some(_) if options.any_delta => Movement::EveryDelta,

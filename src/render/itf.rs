@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use super::narrate::headline;
 use crate::exact::{Point, Rat, Similarity};
 use crate::files::MARK;
-use crate::trace::{Body, Kind, Story, write_document};
+use crate::trace::{Body, Kind, Loop, Story, describe_set, write_document};
 
 /// ITF's `loop` says that a state repeats exactly. A loop that returns moved or scaled has only the
 /// parameters `loop_start` and `loop_map`.
@@ -35,6 +35,9 @@ pub(super) fn itf(story: &Story<'_>) -> String {
         let map =
             json!({ "x": point(&map.axes.x), "y": point(&map.axes.y), "shift": point(&map.shift) });
         parameters.insert("loop_map".into(), map);
+        if let Some(faces) = &cycle.within {
+            parameters.insert("loop_within".into(), describe_set(faces).into());
+        }
         parameters.insert("loop_start".into(), integer(cycle.start));
     }
     let state = |step: usize| {
@@ -62,7 +65,7 @@ pub(super) fn itf(story: &Story<'_>) -> String {
         "states": (0..story.states.len()).map(state).collect::<Vec<_>>(),
     });
     match (record.kind, &record.cycle) {
-        (Kind::Loop, Some(cycle)) if cycle.map == Similarity::identity() => {
+        (Kind::Loop, Some(cycle)) if *cycle == Loop::new(cycle.start, Similarity::identity()) => {
             document["loop"] = cycle.start.into();
         }
         (Kind::Stuck, _) => document["loop"] = record.events.len().into(),

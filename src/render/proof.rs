@@ -57,6 +57,7 @@ fn certification(properties: &[Property]) -> String {
     let summary = match (certified, &reasons[..]) {
         (0, []) => return String::new(),
         (_, []) => "every claim that holds is certified".to_owned(),
+        (0, _) => "no claim is certified".to_owned(),
         (1, _) => "1 claim is certified".to_owned(),
         _ => format!("{certified} claims are certified"),
     };

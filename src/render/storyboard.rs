@@ -9,7 +9,7 @@ use super::narrate::{claim, decision, deed, describe_frame, headline, sentence, 
 use super::plane::Viewport;
 use super::scene::{Scene, Symbols};
 use super::timeline::{MARGIN, Timeline, WIDTH};
-use crate::trace::{Kind, Machine};
+use crate::trace::{Kind, Machine, describe_set};
 
 const GAP: f64 = 12.0;
 const CAPTION: Font = Font { size: 11.0, ..Font::BODY };
@@ -190,7 +190,11 @@ fn caption(account: &Account<'_>, scene: &Scene<'_>) -> Vec<(String, Font)> {
         let then =
             if cycle.start == 0 { "the start".to_owned() } else { format!("step {}", cycle.start) };
         let moved = cycle.map.describe().map_or_else(String::new, |how| format!(", {how}"));
-        lines.push((format!("The same as at {then}{moved}."), CAPTION.coloured(Colour::FAILURE)));
+        let text = match &cycle.within {
+            Some(faces) => format!("Lit as at {then}, and still {}.", describe_set(faces)),
+            None => format!("The same as at {then}{moved}."),
+        };
+        lines.push((text, CAPTION.coloured(Colour::FAILURE)));
     }
     lines
 }

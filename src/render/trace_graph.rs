@@ -3,7 +3,7 @@
 use super::canvas::Font;
 use super::diagram::{Diagram, Edge, Node, Role};
 use super::narrate::{act, condition, headline, setting};
-use crate::trace::{Kind, Story};
+use crate::trace::{Kind, Loop, Story, describe_set};
 
 /// With more robots than this, a state lists only the robot that has changed.
 const ALWAYS_LISTED: usize = 5;
@@ -46,6 +46,9 @@ pub(super) fn trace_graph(story: &Story<'_>) -> Diagram {
         })
         .collect();
     let back = match (record.kind, &record.cycle) {
+        (Kind::Loop, Some(Loop { start, within: Some(faces), .. })) => {
+            Some((*start, format!("loop: the same lights, and still {}", describe_set(faces))))
+        }
         (Kind::Loop, Some(cycle)) => {
             let moved = cycle.map.describe().map_or_else(String::new, |how| format!(", {how}"));
             Some((cycle.start, format!("loop: the same state{moved}")))

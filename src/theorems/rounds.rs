@@ -52,7 +52,7 @@ pub(super) fn play(mut machine: Machine<'_>, most_rounds: usize) -> Played {
             [..usize::from(history.len() > RECENT)];
         cycle = history.iter().rev().take(RECENT).chain(older).find_map(|(start, earlier)| {
             let map = earlier.map_onto(&machine)?;
-            machine.model.symmetry.allows(&map).then_some(Loop { start: *start, map })
+            machine.model.symmetry.allows(&map).then_some(Loop::new(*start, map))
         });
         if cycle.is_some() {
             break Outcome::Loop;

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::error::Error;
 use crate::exact::{Frame, Point, Rat, Similarity};
 use crate::files::MARK;
+use crate::kernel::Face;
 use crate::lang::{Model, Source};
 use crate::world::{Options, Scheduler, frame_table};
 
@@ -111,6 +112,15 @@ pub(crate) struct Loop {
     pub start: usize,
     #[serde(default = "Similarity::identity")]
     pub map: Similarity,
+    /// If present, the positions do not repeat but stay in this set, and only the turns repeat.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub within: Option<Vec<Face>>,
+}
+
+impl Loop {
+    pub fn new(start: usize, map: Similarity) -> Loop {
+        Loop { start, map, within: None }
+    }
 }
 
 impl Event {

@@ -73,7 +73,8 @@ impl Machine<'_> {
 }
 
 impl Record {
-    /// Whether its events share instants, or its moves overlap, in a way that format 2 forbids.
+    /// Whether its events share instants, or its moves overlap, in a way that format 2 forbids, or
+    /// its loop has a set.
     pub(super) fn needs_format_3(&self) -> bool {
         let timing = self.scheduler.timing();
         let is_new = |instant: &[Event]| {
@@ -92,6 +93,7 @@ impl Record {
             is_another && event.action != Action::Crash
         };
         instants(&self.events).any(is_new)
+            || self.cycle.as_ref().is_some_and(|cycle| cycle.within.is_some())
             || (self.scheduler == Scheduler::MoveAtomic
                 && self.events.iter().any(interrupts_a_move))
     }

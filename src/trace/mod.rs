@@ -3,6 +3,7 @@
 //! It shares definitions with the search, but none of its steps: it has one frame per robot, one
 //! position per mover, and no reduction. A counterexample is shown only once this code has accepted it.
 
+mod endless;
 mod format;
 mod instants;
 mod machine;
@@ -12,6 +13,7 @@ mod replay;
 mod rulings;
 mod shrink;
 
+pub(crate) use endless::{describe_set, faces_crossed_by};
 pub use format::Trace;
 pub(crate) use format::{
     Action, Event, FORMAT, Kind, Loop, Placed, Record, read_document, write_document,

@@ -2,9 +2,10 @@
 
 use std::fmt;
 
+use super::endless::{confirm_set, describe_set, is_within};
 use super::instants::instants;
 use super::{Action, Event, Kind, Machine, Overtaking, Reading, Record, Trace};
-use crate::exact::{Bound, Rat};
+use crate::exact::{Bound, Rat, Similarity};
 use crate::lang::{Blame, Claim, ClaimKind, Fault, MAX_MOVES, Model, RULE_DEFINED};
 use crate::stop;
 use crate::symbolic::Cell;
@@ -158,6 +159,12 @@ pub(crate) fn confirm(model: &Model, record: &Record) -> Result<Failure, Rejecti
                 .map(|why| Failure { text: format!("{ending}; {}", why.text), ..why }),
             None => broken(&end, before_last.as_ref(), record, claim, subject),
         };
+        if let Some(faces) = record.cycle.as_ref().and_then(|cycle| cycle.within.as_ref()) {
+            outcome = outcome.and_then(|failure| {
+                confirm_set(&end, record, claim, subject, faces)?;
+                Ok(failure)
+            });
+        }
         if outcome.is_ok() {
             break;
         }
@@ -267,6 +274,22 @@ fn repeats(
     ) else {
         return refuse("a loop needs `loop`, with the index of one of its events as `start`");
     };
+    let steps = format!("steps {} to {}", cycle.start + 1, record.events.len());
+    if let Some(faces) = &cycle.within {
+        let lights =
+            |machine: &Machine<'_>| Vec::from_iter(machine.bodies.iter().map(|own| own.light));
+        if cycle.map != Similarity::identity()
+            || lights(first) != lights(end)
+            || !is_within(first, faces)
+        {
+            return refuse(
+                "a loop with a set has no map, and begins in the set with its last lights",
+            );
+        }
+        let set = describe_set(faces);
+        let ending = format!("the turns of {steps} repeat for ever, and keep the robots {set}");
+        return Ok((cycle.start, ending));
+    }
     let mut symmetry = end.model.invariance().and(claim.symmetry);
     if symmetry.scale_with_units && symmetry.translation && !symmetry.allows(&cycle.map) {
         symmetry.scale |= !depends_on_units(first, &record.events[cycle.start..], claim)?;
@@ -290,10 +313,7 @@ fn repeats(
     } else {
         let moved =
             cycle.map.describe().map_or_else(String::new, |how| format!(", each time {how}"));
-        Ok((
-            cycle.start,
-            format!("steps {} to {} repeat for ever{moved}", cycle.start + 1, record.events.len()),
-        ))
+        Ok((cycle.start, format!("{steps} repeat for ever{moved}")))
     }
 }
 

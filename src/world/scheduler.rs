@@ -5,6 +5,8 @@ use std::fmt;
 use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
+use crate::kernel;
+
 /// Who may act when.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
 #[serde(rename_all = "kebab-case")]
@@ -100,6 +102,20 @@ impl Timing {
     /// Whether several robots can look at one instant at which others are on their way.
     pub fn shares_looks_at_movers(self) -> bool {
         self.lookers != Lookers::One && !self.exclusive_moves
+    }
+}
+
+impl From<Scheduler> for kernel::Scheduler {
+    fn from(scheduler: Scheduler) -> kernel::Scheduler {
+        match scheduler {
+            Scheduler::RoundRobin => kernel::Scheduler::RoundRobin,
+            Scheduler::Centralized => kernel::Scheduler::Centralized,
+            Scheduler::Fsync => kernel::Scheduler::Fsync,
+            Scheduler::Ssync => kernel::Scheduler::Ssync,
+            Scheduler::LcAtomic => kernel::Scheduler::LcAtomic,
+            Scheduler::MoveAtomic => kernel::Scheduler::MoveAtomic,
+            Scheduler::Async => kernel::Scheduler::Async,
+        }
     }
 }
 

@@ -289,5 +289,5 @@ fn bad_input_is_named() {
     ] {
         run(&format!("impossible {arguments}")).refuses(message);
     }
-    replayed(&json!({ "format": 3, "found": true })).refuses("format 3");
+    replayed(&json!({ "format": 4, "found": true })).refuses("format 4");
 }

@@ -87,7 +87,7 @@ fn a_mover_stays_on_its_way_and_never_goes_back() {
 }
 
 #[test]
-fn only_advances_happen_together_and_that_is_checked() {
+fn whether_events_happen_together_is_checked() {
     let desk = Desk::new();
     let model = "lights off, on\nagreement two-axis\nrule { if me.light == off { light on; move (0, unit) } }";
     desk.write(
@@ -103,7 +103,7 @@ fn only_advances_happen_together_and_that_is_checked() {
         .prints("meets `one_first`");
     let mut first_too = trace.clone();
     first_too["events"][0]["together"] = json!(true);
-    replay(&first_too).exits(1).prints("only an advance");
+    replay(&first_too).exits(1).prints("nothing to happen together with");
 }
 
 #[test]
@@ -148,7 +148,7 @@ fn a_stuck_trace_must_end_at_rest_and_miss_its_goal() {
 fn a_file_that_is_no_trace_is_bad_input() {
     let (desk, text) = (Desk::new(), collision().to_string());
     desk.write("cut.json", &text.as_bytes()[..300]).run("replay cut.json").refuses("cut off");
-    desk.write("new.json", text.replace("\"format\":1", "\"format\":3"))
+    desk.write("new.json", text.replace("\"format\":1", "\"format\":4"))
         .run("replay new.json")
         .refuses("newer");
     desk.write("other.json", "{\"format\": 1}").run("replay other.json").refuses("missing field");

@@ -6,6 +6,7 @@
 mod decide;
 mod factor;
 mod irrational;
+mod oracle;
 mod points;
 mod refute;
 mod simplex;
@@ -15,4 +16,5 @@ pub(crate) mod tests;
 pub(crate) use crate::kernel::Condition;
 pub(crate) use decide::{Effort, decide};
 pub(crate) use factor::{completed_squares, factors, normalizer, square_root};
+pub(crate) use oracle::Solver;
 pub(crate) use points::PointSearch;

@@ -152,7 +152,7 @@ impl<'a> Shrinker<'a> {
             let fits =
                 |map: &crate::exact::Similarity| first.maps_to(last, |point| map.apply(point));
             if let Some(map) = map.or_else(|| known.filter(fits)) {
-                run.record.cycle = Some(Loop { start, map });
+                run.record.cycle = Some(Loop::new(start, map));
                 self.try_ending(run)?;
             }
         }
