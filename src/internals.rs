@@ -3,14 +3,17 @@
 
 use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
 
 use crate::check::check;
 use crate::error::Error;
 use crate::exact::{Frame, Point, Rat};
 use crate::explore::{Scenes, Swarms, broken_assumption_error, selected_claims};
+use crate::jobs::Runner;
 use crate::lang::{Light, Model, Sight, Swarm, View};
+use crate::prove::{confirm_certificate, read_certificate};
 use crate::search::{Search, Store, expand_one};
-use crate::world::{Options, Reduction, Robot, Start, Watch, World};
+use crate::world::{Limits, Options, Reduction, Robot, Start, Watch, World};
 
 /// Positions and lights.
 pub type Configuration = (Vec<Point>, Vec<Light>);
@@ -80,6 +83,15 @@ pub fn with_eager_frames(options: Options) -> Options {
 /// The text in a user's file, in whatever encoding.
 pub fn decode(bytes: &[u8]) -> Result<String, Error> {
     crate::files::decode(bytes)
+}
+
+/// Whether the kernel confirms the certificate of a proof, for the model in it, on one thread.
+pub fn is_confirmed(certificate: &str, max_time: Option<Duration>) -> Result<bool, Error> {
+    let certificate = read_certificate(certificate)?.filter(|own| !own.sources.is_empty());
+    let Some(certificate) = certificate else { return Ok(false) };
+    let model = Model::from_sources(&certificate.model, &certificate.sources)?;
+    let runner = Runner::quiet(Some(1), &Limits { max_time, ..Limits::default() });
+    Ok(confirm_certificate(&model, &certificate, &runner)?.is_ok())
 }
 
 /// The configurations that a search meets, with movers where they set off, and the pattern.

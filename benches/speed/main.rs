@@ -1,6 +1,7 @@
 //! Every benchmark: `cargo bench`, or `cargo bench -- NAME` for one. Each comparison is made side
 //! by side in this one run, and checks that both sides got the same result.
 
+mod certify;
 mod native;
 mod release;
 mod textbook;
@@ -37,7 +38,7 @@ const LARGE_SEARCH: &[&str] = &[
 ];
 
 fn main() -> Outcome {
-    let benchmarks: [Benchmark; 9] = [
+    let benchmarks: [Benchmark; 10] = [
         ("verdict", verdict),
         ("engine", engine),
         ("evaluator", evaluator),
@@ -46,6 +47,7 @@ fn main() -> Outcome {
         ("scale", scale),
         ("rendezvous", rendezvous),
         ("prove", prove),
+        ("certify", certify::certify),
         ("release", release::release),
     ];
     let wanted: Vec<String> =
@@ -293,9 +295,10 @@ fn rendezvous() -> Outcome {
 /// Proofs with the reductions that share work, against the same without them. One thread.
 fn prove() -> Outcome {
     for (model, n) in [("apf-one-axis", "3"), ("apf-one-axis", "4"), ("apf-two-axis", "4")] {
-        let arguments = ["prove", model, "--n", n, "--no-reduction", "shared-frames,shared-looks"];
+        let unshared = "shared-frames,shared-looks";
+        let arguments = ["prove", model, "--n", n, "--no-certify", "--no-reduction", unshared];
         let ((time, _, report), (plain, ..)) =
-            (run_binary(&arguments[..4], 1)?, run_binary(&arguments, 1)?);
+            (run_binary(&arguments[..5], 1)?, run_binary(&arguments, 1)?);
         println!(
             "  {model}, n = {n}  {time:>7.2?}  {} symbolic states, ratio {:.2} to one that shares no look",
             report["states"],

@@ -14,6 +14,7 @@ use crate::kernel;
 use crate::lang::Model;
 use crate::prove::{confirm_certificate, read_certificate};
 use crate::render::count;
+use crate::render::escape::plain;
 use crate::stop::is_interrupted;
 use crate::theorems::{Certificate, Run, verify};
 use crate::trace::{FORMAT, Machine, Trace, replay, write_document};
@@ -151,7 +152,7 @@ impl Replay {
                 "format": FORMAT, "confirmed": false, "event": null, "reason": reason,
             })),
             Ok(shows) => format!("Confirmed: {shows}.\n"),
-            Err(reason) => format!("Rejected: {reason}.\n"),
+            Err(reason) => format!("Rejected: {}.\n", plain(reason)),
         })?;
         Ok(if outcome.is_ok() { Status::Passed } else { Status::Failed })
     }

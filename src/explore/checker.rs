@@ -50,7 +50,14 @@ pub(super) fn search(
     if checker.needs_joint_events {
         let world = World { joins_events: true, ..search.system.world.clone() };
         drop(search);
-        return self::search(world, goals, max_states);
+        // The wider search may reach a limit before it gets to the violations that are known.
+        let (mut report, cuts) = self::search(world, goals, max_states)?;
+        for (own, status) in report.properties.iter_mut().zip(checker.goals) {
+            if let Some((violated, _)) = status.violation.filter(|_| !own.is_confirmed()) {
+                *own = violated;
+            }
+        }
+        return Ok((report, cuts));
     }
     // Work that a stop cut short may have left no other sign.
     search.limit =

@@ -4,6 +4,9 @@
 //! that their positions go on meeting. Those that the turns may break are dropped, again and again,
 //! until the rest are kept. Nothing here has to be right, since the replayer judges the result.
 
+use std::cell::Cell;
+use std::rc::Rc;
+
 use super::report::Property;
 use crate::exact::{Frame, Point, Rat, Similarity};
 use crate::kernel::Face;
@@ -22,8 +25,11 @@ const MAX_PERIOD: usize = 4;
 const MAX_BITS: u64 = 1000;
 /// A guess needs the positions after this many rounds.
 const MIN_SAMPLES: usize = 5;
-/// The most sets that are put to the kernel for one claim, apart from those that improve on one.
+/// The most sets that are guessed for one claim, and the longest numbers at which one may begin.
 const MAX_GUESSES: usize = 24;
+const MAX_FIRST_BITS: u64 = 40;
+/// How often the work on one guess may ask whether to stop. Unlike time, that is the same on each run.
+const WORK_PER_GUESS: usize = 1500;
 
 /// The number of events before a sweep, and the state there.
 type Mark<'m> = (usize, Machine<'m>);
@@ -47,9 +53,20 @@ pub(super) fn find(world: &World, claim: &Claim) -> Option<Property> {
                 rounds(&marks, claim, subject).into_iter().map(move |own| (subject, own))
             });
             each.find_map(|(subject, samples)| {
+                samples[0]
+                    .1
+                    .bodies
+                    .iter()
+                    .all(|own| own.at.bits() <= MAX_FIRST_BITS)
+                    .then_some(())?;
                 guesses.next()?;
                 let (start, end) = (samples[0].0, samples[1].0);
+                let (asked, watch) = (Cell::new(0), world.watch.clone());
+                let guard = stop::when(Rc::new(move || {
+                    asked.replace(asked.get() + 1) >= WORK_PER_GUESS || watch.check().is_err()
+                }));
                 let within = Some(kept_set(&samples, &events[start..end], (claim, subject))?);
+                drop(guard);
                 let record = Record {
                     events: events[..end].to_vec(),
                     subject: claim.per_robot.then_some(subject),

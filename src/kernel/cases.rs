@@ -121,13 +121,23 @@ pub(super) struct Reasoner<'a> {
     impossible: FastMap<Atom, Vec<Vec<Literal>>>,
     /// The other sets that the oracle was asked about, with values that meet them if it found any.
     possible: FastMap<Vec<Literal>, Option<Vec<(usize, Rat)>>>,
+    calls: u8,
 }
 
 impl<'a> Reasoner<'a> {
     pub fn new(oracle: &'a dyn Oracle, first_root: usize) -> Reasoner<'a> {
         let (radicands, impossible, possible) = Default::default();
         let (numbers, case) = (Numbers::new(oracle), Case::everything());
-        Reasoner { numbers, case, movers: 0, radicands, first_root, impossible, possible }
+        Reasoner { numbers, case, movers: 0, radicands, first_root, impossible, possible, calls: 0 }
+    }
+
+    /// Each loop whose length a certificate can choose calls this. Only some calls ask the oracle.
+    pub fn heed_stop(&mut self) -> Outcome<()> {
+        if self.calls == 0 && self.numbers.oracle.is_stopped() {
+            return Err(Stop::Beyond("the check was stopped"));
+        }
+        self.calls = (self.calls + 1) % 64;
+        Ok(())
     }
 
     /// Cases that contain all of `case` which `code` does not exclude.
@@ -151,9 +161,8 @@ impl<'a> Reasoner<'a> {
         depth: usize,
     ) -> Result<bool, Refusal> {
         (self.case, *runs) = (case, *runs + 1);
-        if self.numbers.oracle.is_stopped() {
-            return Err(Refusal::new("the check was stopped"));
-        } else if *runs > MAX_RUNS || depth > MAX_DEPTH {
+        self.heed_stop()?;
+        if *runs > MAX_RUNS || depth > MAX_DEPTH {
             return Err(Refusal::new("there are too many cases"));
         }
         let parts = match code(self) {
@@ -182,6 +191,7 @@ impl<'a> Reasoner<'a> {
     pub fn has_sign(&mut self, number: Number, signs: Signs) -> Outcome<bool> {
         let number = self.reduced(number)?;
         loop {
+            self.heed_stop()?;
             let (atom, part) = match self.question(&self.case, number, signs)? {
                 Question::Answer(answer) => return Ok(answer),
                 Question::Last(atom, part) | Question::Next(atom, part) => (atom, part),
@@ -280,6 +290,7 @@ impl<'a> Reasoner<'a> {
         pending: &mut Vec<(Case, Vec<Constraint>)>,
     ) -> Outcome<()> {
         while let Some((number, signs)) = rest.pop() {
+            self.heed_stop()?;
             let number = self.numbers.substitute(number, &case.facts.solved)?;
             let number = number.ok_or(Stop::Excluded)?;
             let (atom, signs) = match self.question(case, number, signs)? {

@@ -245,7 +245,7 @@ impl<'a, 'r> Interpreter<'a, 'r> {
         if self.steps > MAX_STEPS {
             Err(Stop::Beyond("one evaluation takes too many steps"))
         } else {
-            Ok(())
+            self.reasoner.heed_stop()
         }
     }
 

@@ -1,13 +1,14 @@
 //! Checks one graph of a certificate: no state breaks a claim, and no step leaves the graph.
 //!
 //! It follows by induction that each moment of an execution is in some state of the graph, and that
-//! this state's debts include all goals that the execution owes there.
+//! this state's debts include all goals that the execution owes there. For any moments of an
+//! execution, some path of the graph visits their states in turn.
 
 use std::collections::BTreeMap;
 
 use super::cases::{Case, Cover, Outcome, Reasoner, defined};
 use super::evidence::Oracle;
-use super::format::{Graph, Listed, Phase};
+use super::format::{Edge, Graph, Listed, Phase};
 use super::interpreter::Interpreter;
 use super::listing::{Candidate, Debts, State, damaged, find};
 use super::loops::{Arrow, Loops};
@@ -49,7 +50,7 @@ pub(super) fn check(
     oracle: &dyn Oracle,
 ) -> Result<Exits, Refusal> {
     let mut reasoner = Reasoner::new(oracle, 0);
-    let read = |listed: &Listed| State::read(task, graph, listed, inherited, &mut reasoner.numbers);
+    let read = |listed: &Listed| State::read(task, graph, listed, inherited, &mut reasoner);
     let states: Vec<State> = graph.states.iter().map(read).collect::<Result<_, _>>()?;
     let first_onward = members(states.iter().fold(0, |all, state| all | state.variables)).last();
     let first_onward = first_onward.map_or(0, |last| last + 1);
@@ -95,8 +96,7 @@ impl Checker<'_> {
         }
         for case in reasoner.assume(&Case::everything(), &state.conditions)? {
             let mut parts = vec![Part { case: case.clone(), debts: state.debts, missed: 0 }];
-            for goal in members(self.task.goals_where(|goal| goal.claim.kind != ClaimKind::Always))
-            {
+            for goal in members(self.task.goals_where(Goal::is_about_the_future)) {
                 let judged = parts.iter().map(|part| self.judge(&state.swarm, part, goal));
                 parts = judged.collect::<Result<Vec<_>, _>>()?.concat();
             }
@@ -248,13 +248,11 @@ impl Checker<'_> {
         let state = &self.states[index];
         let is_joint = !self.task.has_rounds() && part.debts.owed & self.met_in_passing != 0;
         let mut instants = self.stepper.instants(&state.swarm, &part.case, is_joint)?;
-        // A goal that comes to be owed during a move is still owed further along it.
-        if part.debts.owed & !state.debts.owed != 0 && state.swarm.has_mover() {
-            instants.push(Step {
-                case: part.case.clone(),
-                after: state.swarm.clone(),
-                deeds: Vec::new(),
-            });
+        // A move may pass through several states, and each can matter to a claim about the future.
+        // So further motion is a step too, by which a path can visit them all.
+        if state.swarm.has_mover() && self.task.goals.iter().any(Goal::is_about_the_future) {
+            let (case, after) = (part.case.clone(), state.swarm.clone());
+            instants.push(Step { case, after, deeds: Vec::new() });
         }
         for instant in instants {
             for step in self.stepper.with_motion(instant)? {
@@ -266,7 +264,8 @@ impl Checker<'_> {
 
     fn check_step(&mut self, index: usize, step: &Step, debts: Debts) -> Result<(), Refusal> {
         let (task, actors, stopped) = (self.task, step.actors(|_| true), step.stopped());
-        let edges: Vec<_> = (self.graph.states[index].edges.iter())
+        let stays = Edge { to: index, actors: Vec::new(), stopped: Vec::new(), values: Vec::new() };
+        let edges: Vec<_> = ([&stays].into_iter().chain(&self.graph.states[index].edges))
             .filter(|edge| edge.actors == actors && edge.stopped == stopped)
             .filter(|edge| self.states[edge.to].is_like(&step.after, debts))
             .collect();
@@ -283,7 +282,9 @@ impl Checker<'_> {
                 } else {
                     format!("a step of the robots {actors:?}")
                 };
+                // A sound search may have listed the rest of a move after the step that began it.
                 let is_false = case.has_point
+                    && (!actors.is_empty() || debts.owed & !self.states[index].debts.owed != 0)
                     && candidates.iter().all(|candidate| candidate.0.is_determined());
                 return Err(
                     Refusal::new(format!("{what} can end in no listed state")).false_if(is_false)

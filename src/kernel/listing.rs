@@ -2,7 +2,7 @@
 
 use super::cases::{Constraint, Outcome, Reasoner};
 use super::format::{Graph, Listed, Phase, ROBOT_SLOTS};
-use super::numbers::{Number, Numbers, VARIABLES, Variables, members};
+use super::numbers::{Number, VARIABLES, Variables, members};
 use super::refusal::Refusal;
 use super::swarm::{Robot, Swarm};
 use super::task::{Goals, Task};
@@ -10,6 +10,7 @@ use crate::exact::{Monomial, Poly, Rat, Signs};
 
 /// A certificate's variables are below this. The kernel needs the others for itself.
 pub(super) const MAX_VARIABLES: usize = 112;
+const MAX_ITEMS: usize = 1000;
 
 /// The goals that an execution has yet to meet.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -42,7 +43,7 @@ impl Debts {
 }
 
 pub(super) fn damaged(what: &str) -> Refusal {
-    Refusal::new(format!("the certificate is damaged: {what}"))
+    Refusal::new(format!("the certificate is damaged: {what}")).false_if(true)
 }
 
 fn polynomial(graph: &Graph, index: usize) -> Result<Poly, Refusal> {
@@ -52,10 +53,11 @@ fn polynomial(graph: &Graph, index: usize) -> Result<Poly, Refusal> {
         Some((monomial, coefficient.clone()))
     };
     let terms = graph.polynomials.get(index).ok_or_else(|| damaged("a polynomial is missing"))?;
-    let terms: Option<Vec<_>> = terms.iter().map(term).collect();
+    let terms: Option<Vec<_>> = terms.iter().take(MAX_ITEMS + 1).map(term).collect();
     terms
+        .filter(|terms| terms.len() <= MAX_ITEMS)
         .map(Poly::of_terms)
-        .ok_or_else(|| damaged("a term has over 8 variables, or one above 111"))
+        .ok_or_else(|| Refusal::new("a polynomial is too large, or has a variable above 111"))
 }
 
 pub(super) fn signs(relation: &str) -> Result<Signs, Refusal> {
@@ -70,10 +72,13 @@ impl State {
         graph: &Graph,
         listed: &Listed,
         inherited: Goals,
-        numbers: &mut Numbers<'_>,
+        reasoner: &mut Reasoner<'_>,
     ) -> Result<State, Refusal> {
-        let n = task.proof.n;
-        if listed.robots.len() != n || listed.slots.len() != 1 + (2 + ROBOT_SLOTS) * n {
+        reasoner.heed_stop()?;
+        let (n, numbers) = (task.proof.n, &mut reasoner.numbers);
+        if listed.conditions.len().max(listed.owed.len()).max(listed.inherited.len()) > MAX_ITEMS {
+            return Err(Refusal::new("a state has over 1000 conditions or goals"));
+        } else if listed.robots.len() != n || listed.slots.len() != 1 + (2 + ROBOT_SLOTS) * n {
             return Err(damaged("a state has the wrong number of robots or slots"));
         }
         let (mut slots, mut conditions) = (Vec::new(), Vec::new());
@@ -238,6 +243,7 @@ pub(super) fn find(
             .collect::<Outcome<Option<Vec<Rat>>>>()?;
     }
     for (index, (state, hints)) in candidates.iter().enumerate() {
+        reasoner.heed_stop()?;
         let values = state.values(&slots, hints, reasoner)?;
         let is_promising = samples
             .as_ref()

@@ -79,7 +79,7 @@ impl Loops {
         Ok(Loops { nodes, components: components(edges), arrows: Vec::new() })
     }
 
-    /// Each arrow follows an edge of the certificate, so one between components is on no loop.
+    /// Each arrow follows an edge of the certificate or stays in its state, so one between components is on no loop.
     pub fn add(&mut self, arrow: Arrow) {
         if self.components.get(&arrow.from) == self.components.get(&arrow.to) {
             self.arrows.push(arrow);
@@ -99,7 +99,7 @@ impl Loops {
         // Many goals are owed on the same loops.
         let mut remaining: FastMap<(Vec<usize>, Regime), Vec<usize>> = FastMap::default();
         for (index, goal) in
-            task.goals.iter().enumerate().filter(|(_, goal)| goal.claim.kind != ClaimKind::Always)
+            task.goals.iter().enumerate().filter(|(_, goal)| goal.is_about_the_future())
         {
             let is_lasting = goal.claim.kind == ClaimKind::EventuallyAlways;
             let is_owed = |state: usize| is_lasting || states[state].debts.all() >> index & 1 == 1;
@@ -134,7 +134,7 @@ impl Loops {
                         let reason = format!(
                             "no measure shows that a loop through state {state} ends, and `{name}` is owed on it"
                         );
-                        return Err(Refusal::new(reason).about(name));
+                        return Err(Refusal::new(reason).about(name).false_if(true));
                     }
                     pending.push((remaining[&key].clone(), regime));
                 }
@@ -231,8 +231,10 @@ impl Loop<'_, '_> {
         slots: &[Number],
         case: &Case,
     ) -> Outcome<Number> {
-        let (numbers, mut sum) = (&mut self.reasoner.numbers, Number::ZERO);
+        let mut sum = Number::ZERO;
         for &(slot, factor) in measure {
+            self.reasoner.heed_stop()?;
+            let numbers = &mut self.reasoner.numbers;
             let factor = numbers.constant(factor)?;
             let term = numbers.times(slots[slot], factor)?;
             sum = numbers.plus(sum, term)?;

@@ -33,6 +33,8 @@ mod starts;
 mod steps;
 mod swarm;
 mod task;
+#[cfg(test)]
+mod tests;
 
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -6,8 +6,8 @@ use std::fmt;
 pub(crate) struct Refusal {
     /// The one claim that this is about. The others may still be confirmed without it.
     pub claim: Option<String>,
-    /// Whether real numbers were found at which the certificate is wrong. Otherwise it may be right,
-    /// for a reason that the kernel could not follow.
+    /// Whether the certificate is at fault: it is damaged, wrong at some real numbers, or gives no
+    /// reason why a loop ends. Otherwise it may be right in a way that the kernel cannot follow.
     pub is_false: bool,
     reason: String,
 }

@@ -1,5 +1,7 @@
 //! Checks that each configuration with which a stage can begin is in one of the stage's roots.
 
+use std::collections::BTreeSet;
+
 use super::cases::{Case, Outcome, Reasoner, Stop};
 use super::evidence::Oracle;
 use super::format::{Graph, Lights, Movement, Starts};
@@ -23,9 +25,9 @@ pub(super) fn check(
 ) -> Result<(), Refusal> {
     let (mut reasoner, mut roots) = (Reasoner::new(oracle, MAX_VARIABLES), Vec::new());
     for (_, graph) in graphs {
-        for root in &graph.roots {
+        for root in BTreeSet::from_iter(&graph.roots) {
             let listed = graph.states.get(*root).ok_or_else(|| damaged("a root is missing"))?;
-            roots.push(State::read(task, graph, listed, inherited, &mut reasoner.numbers)?);
+            roots.push(State::read(task, graph, listed, inherited, &mut reasoner)?);
         }
     }
     let given = match &task.setting.starts {

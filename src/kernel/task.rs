@@ -20,6 +20,12 @@ pub(super) struct Goal {
     pub subject: usize,
 }
 
+impl Goal {
+    pub fn is_about_the_future(&self) -> bool {
+        self.claim.kind != ClaimKind::Always
+    }
+}
+
 pub(super) struct Task<'a> {
     pub model: &'a Model,
     pub setting: &'a Setting,
@@ -49,6 +55,17 @@ impl<'a> Task<'a> {
         let is_positive =
             !matches!(&setting.movement, Movement::Delta(delta) if delta.sign().is_le());
         require(is_positive, "delta is not positive")?;
+
+        if let Some(points) = &proof.pattern {
+            let may_repeat = model.sight.multiplicity.is_some();
+            let least =
+                [points.iter().map(|own| &own.x).min(), points.iter().map(|own| &own.y).min()];
+            require(
+                points.is_sorted_by(|a, b| a < b || (may_repeat && a == b))
+                    && least.iter().all(|own| own.is_some_and(|own| own.is_zero())),
+                "the pattern is not sorted and shifted, or repeats a point",
+            )?;
+        }
 
         let mut goals = Vec::new();
         for name in proof.claims.iter().filter(|name| *name != RULE_DEFINED) {
@@ -81,7 +98,8 @@ impl<'a> Task<'a> {
         let conditions = goals.iter().flat_map(|goal| goal.claim.parts());
         let conditions = conditions.chain(stages.iter().flatten().map(|own| &**own));
         let of_swarm = conditions.fold(of_frames, |all, own| all.and(own.symmetry()));
-        require(!proof.shifts || of_swarm.translation, "a claim may notice where the swarm is")?;
+        require(!proof.shifts || of_swarm.translation, "a claim may notice where the swarm is")
+            .map_err(|refusal| refusal.false_if(true))?;
         let may_rotate = matches!(model.agreement, Agreement::Chirality | Agreement::None);
         let may_mirror = matches!(model.agreement, Agreement::OneAxis | Agreement::None);
         let (unit_matters, rotation_matters) =

@@ -1,10 +1,13 @@
 //! Puts a certificate together from the parts of a proof, and has the kernel check it.
 
+#[cfg(test)]
+mod tests;
+
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::listing::Listing;
-use super::problem::{Problem, Scope};
+use super::problem::{Problem, Starts};
 use super::tally::Tally;
 use crate::error::Error;
 use crate::exact::{Poly, Rat};
@@ -13,9 +16,8 @@ use crate::files::MARK;
 use crate::jobs::Runner;
 use crate::kernel::{
     self, Certificate, Condition, Evidence, Lights, Movement, Oracle, Proof, Refusal, Setting,
-    Starts,
 };
-use crate::lang::{ClaimKind, Model, RULE_DEFINED};
+use crate::lang::{ClaimKind, Model, RULE_DEFINED, Source, built_in_models};
 use crate::symbolic::solver::Solver;
 use crate::trace::read_document;
 use crate::world::{StartingLights, Watch};
@@ -64,8 +66,10 @@ impl Problem<'_> {
             crashes: options.crashes,
             bound: options.bound,
             starts: match &self.scope {
-                Scope::Every(_, from) => from.clone().map_or(Starts::Every, Starts::From),
-                Scope::One(start) => Starts::One(
+                Starts::Every(_, from) => {
+                    from.clone().map_or(kernel::Starts::Every, kernel::Starts::From)
+                }
+                Starts::One(start) => kernel::Starts::One(
                     start.robots.iter().map(|own| (own.at.clone(), own.light.clone())).collect(),
                 ),
             },
@@ -134,7 +138,10 @@ impl Problem<'_> {
         let is_certified =
             |name: &String| properties.iter().any(|own| own.certified && own.name == *name);
         proofs.iter_mut().for_each(|proof| proof.claims.retain(is_certified));
-        proofs.retain(|proof| !proof.claims.is_empty());
+        // Every proof shows that the rule is defined, so that needs none of its own beside another.
+        let has_claim = |proof: &Proof| proof.claims.iter().any(|name| name != RULE_DEFINED);
+        let has_others = proofs.iter().any(has_claim);
+        proofs.retain(|proof| has_claim(proof) || !(has_others || proof.claims.is_empty()));
         Ok(proofs)
     }
 
@@ -185,7 +192,7 @@ impl Problem<'_> {
 fn refuse(property: &mut Property, n: usize, refusal: &Refusal) {
     if refusal.is_false {
         let why = format!(
-            "the search found a proof for {n} robots, but the kernel finds it false ({refusal}). \
+            "the search found a proof for {n} robots, but the kernel rejects it ({refusal}). \
              This is a fault of swarmcheck; please report it"
         );
         *property = Property::unknown(&property.name, &why);
@@ -219,7 +226,17 @@ pub(crate) fn confirm_certificate(
         }
     }
     let each: Vec<String> = proofs.iter().map(|proof| statement(model, setting, proof)).collect();
-    Ok(Ok(format!("{} is proved under {}.{}", model.name(), describe(setting), each.join("."))))
+    // The name is a stranger's, so it must not pass for a built-in one, or hide what follows it.
+    let is_built_in = |source: &Source| {
+        built_in_models().into_iter().any(|(name, text)| {
+            name == source.name
+                && Source { name: name.to_owned(), text: text.to_owned() }.substance()
+                    == source.substance()
+        })
+    };
+    let kind = if model.sources.iter().all(is_built_in) { "the built-in" } else { "the custom" };
+    let (name, setting) = (model.name().escape_debug(), describe(setting));
+    Ok(Ok(format!("{kind} model {name} is proved under {setting}.{}", each.join("."))))
 }
 
 fn describe(setting: &Setting) -> String {
@@ -243,11 +260,11 @@ fn statement(model: &Model, setting: &Setting, proof: &Proof) -> String {
         Lights::Any => "any lights",
     };
     let mut starts = match &setting.starts {
-        Starts::Every => format!("every real placement of {n} robots, with {lights}"),
-        Starts::From(name) => {
+        kernel::Starts::Every => format!("every real placement of {n} robots, with {lights}"),
+        kernel::Starts::From(name) => {
             format!("every stable configuration of {n} robots with `{name}()`, with any lights")
         }
-        Starts::One(robots) => {
+        kernel::Starts::One(robots) => {
             let robot = |(at, light): &(crate::exact::Point, Option<String>)| {
                 format!(
                     "{},{}{}",

@@ -6,7 +6,7 @@ use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
 use super::complete::Complete;
-use super::problem::{Problem, Scope as Starts};
+use super::problem::{Problem, Starts};
 use super::roots::Root;
 use super::scope::Scope;
 use super::smtlib::Program;

@@ -16,7 +16,7 @@ use crate::world::{
 
 /// The starts that a proof speaks of.
 #[derive(Clone, Debug)]
-pub(crate) enum Scope {
+pub(crate) enum Starts {
     /// Every placement of each of these numbers of robots; with a function's name, every stable
     /// configuration of which it is true.
     Every(Vec<usize>, Option<String>),
@@ -33,7 +33,7 @@ pub(super) struct Given {
 pub(crate) struct Problem<'a> {
     pub model: &'a Model,
     pub options: &'a Options,
-    pub scope: Scope,
+    pub scope: Starts,
     /// `None` for every pattern.
     pub pattern: Option<Pattern>,
     pub backing: Backing,
@@ -76,7 +76,7 @@ impl<'a> Problem<'a> {
     pub fn new(
         model: &'a Model,
         options: &'a Options,
-        scope: Scope,
+        scope: Starts,
         pattern: Option<Pattern>,
         backing: Backing,
     ) -> Result<Problem<'a>, Error> {
@@ -89,7 +89,7 @@ impl<'a> Problem<'a> {
         options: &'a Options,
         start: &Start,
     ) -> Result<(Problem<'a>, Vec<usize>), Error> {
-        let (scope, pattern) = (Scope::One(start.clone()), Pattern::Points(world.pattern.clone()));
+        let (scope, pattern) = (Starts::One(start.clone()), Pattern::Points(world.pattern.clone()));
         let mut problem =
             Problem::unchecked(&world.model, options, scope, Some(pattern), Backing::default())?;
         let (frames, numbers) = distinct_frames(world, problem.frame_symmetry);
@@ -101,17 +101,17 @@ impl<'a> Problem<'a> {
     fn unchecked(
         model: &'a Model,
         options: &'a Options,
-        scope: Scope,
+        scope: Starts,
         pattern: Option<Pattern>,
         backing: Backing,
     ) -> Result<Problem<'a>, Error> {
         let (goals, name) = (
             Goal::all(model, options)?,
-            if let Scope::Every(_, name) = &scope { name.as_deref() } else { None },
+            if let Starts::Every(_, name) = &scope { name.as_deref() } else { None },
         );
         let from = name.map(|name| model.configuration(name)).transpose()?;
         // One placement leads to far fewer states than a whole family, and so is not cut.
-        let uses_cuts = options.uses(Reduction::Cuts) && matches!(scope, Scope::Every(..));
+        let uses_cuts = options.uses(Reduction::Cuts) && matches!(scope, Starts::Every(..));
         let passed =
             model.cuts.iter().position(|cut| Some(&cut.0[..]) == name).map_or(0, |index| index + 1);
         let cuts = if uses_cuts { &model.cuts[passed..] } else { &[] };
@@ -170,8 +170,8 @@ impl<'a> Problem<'a> {
         }
         self.options.validate(self.model)?;
         let start = match &self.scope {
-            Scope::One(start) => start.clone(),
-            Scope::Every(..) => Start::new(Pattern::Row.points(n)?),
+            Starts::One(start) => start.clone(),
+            Starts::Every(..) => Start::new(Pattern::Row.points(n)?),
         };
         start.with_pattern(self.pattern.clone().unwrap_or_default()).validate(self.model).map(drop)
     }
@@ -190,8 +190,8 @@ impl<'a> Problem<'a> {
 
     pub fn sizes(&self) -> Vec<usize> {
         match &self.scope {
-            Scope::Every(sizes, _) => sizes.clone(),
-            Scope::One(start) => vec![start.robots.len()],
+            Starts::Every(sizes, _) => sizes.clone(),
+            Starts::One(start) => vec![start.robots.len()],
         }
     }
 

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::findings::{Findings, Stage};
 use super::outline::Outline;
-use super::problem::{Problem, Scope as Starts};
+use super::problem::{Problem, Starts};
 use super::report::ProofReport;
 use super::roots::Root;
 use super::scope::Scope;

@@ -9,7 +9,7 @@
 use std::ops::ControlFlow;
 
 use super::instant::{Instant, Obstacle};
-use super::problem::{Problem, Scope};
+use super::problem::{Problem, Starts};
 use super::state::{Body, Layout, Mode, Phase, Place, State};
 use crate::error::Error;
 use crate::exact::{Point, Poly, Signs};
@@ -199,25 +199,25 @@ impl Problem<'_> {
         if !options.any_delta {
             state.slots[Layout::DELTA] = options.delta.clone().map_or(Term::ONE, Term::constant);
         }
-        let given = if let Scope::One(start) = &self.scope {
+        let given = if let Starts::One(start) = &self.scope {
             start.clone()
         } else {
             Start::new(Pattern::Row.points(n)?)
         };
         match &self.scope {
-            Scope::One(start) => start
+            Starts::One(start) => start
                 .positions()
                 .iter()
                 .enumerate()
                 .for_each(|(robot, at)| state.set_place(Place::From, robot, &at.lift())),
-            Scope::Every(..) if self.translates => {
+            Starts::Every(..) if self.translates => {
                 state.set_place(Place::From, n - 1, &Point::default());
                 // The swarm can be turned until an edge of its hull is upright and on the right.
                 if self.turns && n > 1 {
                     state.slots[layout.place(Place::From, n - 2)] = Term::ZERO;
                 }
             }
-            Scope::Every(..) => {}
+            Starts::Every(..) => {}
         }
         state.fill_places();
 
@@ -227,7 +227,7 @@ impl Problem<'_> {
                 let x = state.point(layout.frame(robot));
                 assume(if turns { x.dot(&x) } else { x.x } > Real::default());
             }
-            if let Scope::Every(..) = self.scope {
+            if let Starts::Every(..) = self.scope {
                 self.assume_sorted(
                     &(0..n).map(|robot| state.place(Place::From, robot)).collect::<Vec<_>>(),
                 );

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::problem::Scope as Starts;
+use super::problem::Starts;
 use crate::files::MAX_ROBOTS;
 use crate::world::{Pattern, Start};
 

@@ -8,7 +8,7 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::findings::Findings;
-use super::problem::{Problem, Scope};
+use super::problem::{Problem, Starts};
 use super::smtlib::Backing;
 use super::state::{Place, State, Stored};
 use super::subsume::Subsumer;
@@ -24,7 +24,7 @@ use crate::trace::{Action, Event, Kind, Machine, Placed, Record, replay};
 use crate::world::{Limit, Options, Pattern, Reduction, Scheduler, Start, Watch, frame_table};
 
 fn problem<'a>(model: &'a Model, options: &'a Options, n: usize) -> Problem<'a> {
-    let scope = Scope::Every(vec![n], None);
+    let scope = Starts::Every(vec![n], None);
     Problem::new(model, options, scope, Some(Pattern::Row), Backing::default()).unwrap()
 }
 

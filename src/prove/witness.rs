@@ -5,7 +5,7 @@
 //! judges the result.
 
 use super::enact::{Stride, enact};
-use super::problem::{Problem, Scope};
+use super::problem::{Problem, Starts};
 use super::state::{Body, Layout, Phase, Place, State};
 use super::system::Transition;
 use crate::exact::{Frame, Interval, Point, Rat, Signs};
@@ -203,8 +203,8 @@ impl Instance {
     pub fn variants(&self, problem: &Problem<'_>, is_behind_cut: bool) -> Vec<Instance> {
         let mut all = match &problem.scope {
             // The search may have moved a given placement to the origin.
-            Scope::One(start) => vec![Instance { at: start.positions(), ..self.clone() }],
-            Scope::Every(..) => vec![self.plainer(problem), self.clone()],
+            Starts::One(start) => vec![Instance { at: start.positions(), ..self.clone() }],
+            Starts::Every(..) => vec![self.plainer(problem), self.clone()],
         };
         if problem.given.is_none() {
             all = all
@@ -247,7 +247,7 @@ impl Instance {
             (Some(from), ..) => {
                 holds_at_start(model, &points, &self.at, &self.lights, from, 0) == Ok(true)
             }
-            (_, Scope::One(_), _) | (_, _, StartingLights::Any) => true,
+            (_, Starts::One(_), _) | (_, _, StartingLights::Any) => true,
             (_, _, StartingLights::Same) => {
                 self.lights.iter().all(|light| *light == self.lights[0])
             }

@@ -36,7 +36,7 @@ fn each_model_gets_its_verdict() {
         ("check", "everyone-leads", "--robots '0,0 1,0 2,2' --scheduler centralized", "holds"),
         ("sweep", "everyone-leads", "--n 3 --grid 2x2", "violated"),
         ("check", "cross", "--robots '0,0:a 2,0:b' --scheduler move-atomic", "violated"),
-        ("prove", "cross", "--robots '0,0:a 2,0:b' --scheduler move-atomic", "violated"),
+        ("prove", "cross-in-range", "--robots '0,0:a 2,0:b' --scheduler move-atomic", "violated"),
         ("check", "bound", "--robots '0,0 2,0' --bound 1", "violated"),
         ("prove", "bound", "--n 2 --bound 1 --scheduler move-atomic", "violated"),
         ("check", "in-step", "--robots '1,0 0,1'", "violated"),

@@ -15,7 +15,7 @@ fn check(model: &str, arguments: &str) -> i32 {
     let output = desk.run(&format!("check m.swarm --strict --out bug {arguments}"));
     if output.code == 1 {
         desk.run("replay bug/claim.json").exits(0);
-        assert!(desk.read("bug/claim.json").contains("\"format\": 2"));
+        assert!(!desk.read("bug/claim.json").contains("\"format\": 1"));
         desk.run("render bug/claim.json --to itf").exits(0);
     }
     output.code

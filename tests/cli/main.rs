@@ -1,9 +1,11 @@
 //! Tests of the `swarmcheck` binary, as its users run it.
 
+mod certificates;
 mod check;
 mod continuum;
 mod diff;
 mod docs;
+mod endless;
 mod faults;
 mod impossible;
 mod kinds;
