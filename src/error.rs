@@ -4,11 +4,19 @@ use std::fmt;
 
 /// Bad input. Its text names the cause, and a remedy where there is one.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Error(String);
+pub struct Error {
+    message: String,
+    /// Its `kind` in JSON.
+    pub(crate) kind: &'static str,
+}
 
 impl Error {
     pub(crate) fn new(message: impl Into<String>) -> Error {
-        Error(message.into())
+        Error { message: message.into(), kind: "input" }
+    }
+
+    pub(crate) fn of_kind(self, kind: &'static str) -> Error {
+        Error { kind, ..self }
     }
 
     /// "unknown `kind` `name`", with the nearest known name or else the list of them.
@@ -23,7 +31,7 @@ impl Error {
             None if known.is_empty() => String::new(),
             None => format!("; the choices are {}", known.join(", ")),
         };
-        Error(format!("unknown {kind} `{name}`{help}"))
+        Error::new(format!("unknown {kind} `{name}`{help}"))
     }
 }
 
@@ -39,7 +47,7 @@ pub(crate) fn nearest<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> O
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0)
+        f.write_str(&self.message)
     }
 }
 

@@ -1,6 +1,7 @@
 //! Results go to standard output, and everything else to standard error.
 
 use std::io::{ErrorKind, Write};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Once, OnceLock};
 use std::time::{Duration, Instant};
 
@@ -11,8 +12,16 @@ use crate::stop::interrupt;
 /// child and then its whole process group.
 const ECHO: Duration = Duration::from_millis(200);
 
+static HAS_PRINTED: AtomicBool = AtomicBool::new(false);
+
+/// An error can follow a report, and a second JSON document would spoil the first.
+pub(super) fn has_printed() -> bool {
+    HAS_PRINTED.load(Relaxed)
+}
+
 /// Prints a result. A reader that has gone away is no error, and the exit status stays the verdict's.
 pub(super) fn print(text: &str) -> Result<(), Error> {
+    HAS_PRINTED.store(true, Relaxed);
     let mut stdout = std::io::stdout().lock();
     match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => {

@@ -8,6 +8,7 @@ use crate::explore::{Property, Report};
 use crate::files::write_files;
 use crate::lang::Model;
 use crate::prove::ProofReport;
+use crate::render::escape::plain;
 use crate::render::{Format, render, state_graph, trace_text};
 use crate::trace::{Trace, tell};
 
@@ -27,6 +28,9 @@ pub(super) fn text(model: &Model, properties: &[Property]) -> String {
             );
         } else if let Ok(story) = tell(model, &trace.0) {
             text += &format!("\n{}", trace_text(&story));
+            text.extend(
+                trace.0.command().map(|own| format!("  To find it again: {}\n", plain(&own))),
+            );
             shown.push(trace);
         }
     }

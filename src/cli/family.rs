@@ -5,17 +5,18 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::console;
-use super::options::read_pattern;
+use super::options::{read_pattern, read_scope};
 use crate::error::Error;
 use crate::explore::selected_claims;
 use crate::files::{MAX_ROBOTS, nearly_collinear, read_starts};
 use crate::lang::Model;
+use crate::prove::Scope;
 use crate::sweep::{Family, Grid, Random, Twins};
 use crate::world::{Options, Pattern, Start, frame_table};
 
 #[derive(Args)]
 pub(super) struct FamilyArgs {
-    /// The numbers of robots for --grid and --random, such as 4, 3..5 or 3,6
+    /// The numbers of robots, such as 4, 3..5 or 3,6
     #[arg(long, value_name = "RANGE", value_parser = parse_sizes)]
     n: Option<Sizes>,
     /// Every placement on a grid of this width and height, such as 4x4
@@ -57,6 +58,20 @@ pub(super) fn parse_sizes(text: &str) -> Result<Sizes, String> {
 }
 
 impl FamilyArgs {
+    /// The scope of a proof, if there is a number of robots but no family.
+    pub fn scope_of_proof(&self, from: Option<&str>) -> Result<Option<Scope>, Error> {
+        let has_family = self.grid.is_some() || self.random.is_some() || !self.starts.is_empty();
+        match (&self.n, &self.pattern[..]) {
+            (Some(_), [_, _, ..]) if !has_family => {
+                Err(Error::new("a proof takes one --pattern, or covers all if it gets none"))
+            }
+            (Some(Sizes(sizes)), patterns) if !has_family => {
+                read_scope(sizes, from, patterns.first().map(String::as_str)).map(Some)
+            }
+            _ => Ok(None),
+        }
+    }
+
     /// The starts and patterns, once they are found fit for each model with its options.
     pub fn read(&self, models: &[(&Model, &Options)]) -> Result<(Family, Vec<Pattern>), Error> {
         let patterns = self.patterns()?;

@@ -4,6 +4,7 @@ mod check;
 mod console;
 mod counterexamples;
 mod diff;
+mod diff_proofs;
 mod family;
 mod impossible;
 mod look;
@@ -30,6 +31,7 @@ use clap::{Parser, Subcommand};
 
 use crate::error::Error;
 use crate::explore::Verdict;
+use crate::trace::{FORMAT, write_document};
 
 /// An exact model checker for swarms of Look-Compute-Move robots in the plane.
 #[derive(Parser)]
@@ -91,7 +93,14 @@ impl Status {
 pub fn main() -> ExitCode {
     let mut words: Vec<_> = std::env::args_os().collect();
     let model = words::fill_in(&mut words);
-    let outcome: Result<Status, Error> = match Cli::parse_from(words).command {
+    let wants_json = words.iter().take_while(|word| *word != "--").any(|word| word == "--json");
+    let cli = Cli::try_parse_from(words).unwrap_or_else(|error| {
+        if wants_json && error.use_stderr() {
+            print_as_json(&words::first_sentence(&error).of_kind("usage"));
+        }
+        error.exit()
+    });
+    let outcome: Result<Status, Error> = match cli.command {
         Command::Check(command) => {
             model.and_then(|model| command.run(options::warn_about(model, None)))
         }
@@ -118,6 +127,14 @@ pub fn main() -> ExitCode {
     };
     ExitCode::from(outcome.unwrap_or_else(|error| {
         console::note(&format!("error: {error}"));
+        if wants_json && !console::has_printed() {
+            print_as_json(&error);
+        }
         Status::BadInput
     }) as u8)
+}
+
+fn print_as_json(error: &Error) {
+    let error = serde_json::json!({ "kind": error.kind, "message": error.to_string() });
+    _ = console::print(&write_document(&serde_json::json!({ "format": FORMAT, "error": error })));
 }

@@ -1,6 +1,6 @@
 //! The arguments that several commands share, and their validated form.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::{Args, ValueEnum};
@@ -8,8 +8,9 @@ use clap::{Args, ValueEnum};
 use super::console;
 use crate::error::Error;
 use crate::exact::Rat;
-use crate::files::{nearly_collinear, read_points};
-use crate::lang::Model;
+use crate::files::{nearly_collinear, read_points, read_text};
+use crate::lang::{Model, Source, built_in_models};
+use crate::prove::Scope;
 use crate::world::{Limits, Options, Pattern, Reduction, Scheduler, Start, StartingLights};
 
 /// Loads a model and passes on its warnings.
@@ -18,12 +19,37 @@ pub(super) fn load_model(path_or_name: &str) -> Result<Model, Error> {
 }
 
 pub(super) fn read_model(path_or_name: &str) -> Result<Model, Error> {
-    Model::load(path_or_name).map_err(|error| match Model::is_part(path_or_name) {
-        Ok(true) => Error::new(format!(
-            "{error}\n{path_or_name} has no `rule`; perhaps it is only meant for `use`"
-        )),
-        _ => error,
-    })
+    let mut model =
+        Model::load(path_or_name).map_err(|error| match Model::is_part(path_or_name) {
+            Ok(true) => Error::new(format!(
+                "{error}\n{path_or_name} has no `rule`; perhaps it is only meant for `use`"
+            )),
+            _ => error,
+        })?;
+    model.warnings.extend(files_passed_over(&model));
+    Ok(model)
+}
+
+/// A warning for each built-in file of `model` that has an edited namesake beside it.
+fn files_passed_over(model: &Model) -> Vec<String> {
+    let is_built_in = |name: &str| built_in_models().iter().any(|own| own.0 == name);
+    let folder = Path::new(model.name()).parent().filter(|_| !is_built_in(model.name()));
+    let warning = |source: &Source| {
+        let (name, file) = (&source.name, format!("{}.swarm", source.name));
+        let path = folder.map_or_else(|| PathBuf::from(&file), |folder| folder.join(&file));
+        let text = read_text(&path, 1 << 20).ok().filter(|_| is_built_in(name))?;
+        let edited = Source { name: name.clone(), text };
+        // The file may be part of the model too, as one that extends its built-in namesake is.
+        model.sources.iter().all(|own| own.substance() != edited.substance()).then_some(())?;
+        let (path, remedy) = (path.display(), match name == model.name() {
+            true => format!("write {file} to name the file"),
+            false => "a built-in model takes only built-in parts, so put a copy of the one that uses it beside your own, with `swarmcheck models`".to_owned(),
+        });
+        Some(format!(
+            "the built-in {name} is taken, and not the file {path}, which differs; {remedy}"
+        ))
+    };
+    model.sources.iter().filter_map(warning).collect()
 }
 
 /// Passes on the warnings of a model, for a command that may itself call a function of it.
@@ -237,20 +263,42 @@ impl RunArgs {
         Ok(self.scheduler.0.iter().map(options).collect())
     }
 
-    /// The same as [`RunArgs::single`], but non-rigid moves without --delta are for every distance.
-    pub fn for_proof(&self, model: &Model) -> Result<Options, Error> {
+    /// The same, but non-rigid moves without --delta are for every distance.
+    pub fn each_for_proof(&self, model: &Model) -> Result<Vec<Options>, Error> {
         let any_delta = matches!((self.movement, &self.delta), (Some(Movement::NonRigid), None));
         let delta = if any_delta { Some(Rat::ONE) } else { self.delta.clone() };
-        Ok(Options { any_delta, ..RunArgs { delta, ..self.clone() }.single(model)? })
+        let each = RunArgs { delta, ..self.clone() }.each(model)?;
+        Ok(each.into_iter().map(|options| Options { any_delta, ..options }).collect())
+    }
+
+    pub fn for_proof(&self, model: &Model) -> Result<Options, Error> {
+        only(self.each_for_proof(model)?)
     }
 
     /// The options, for a command that takes one scheduler.
     pub fn single(&self, model: &Model) -> Result<Options, Error> {
-        let mut each = self.each(model)?;
-        each.pop()
-            .filter(|_| each.is_empty())
-            .ok_or_else(|| Error::new("this command takes one --scheduler at a time"))
+        only(self.each(model)?)
     }
+}
+
+fn only(mut each: Vec<Options>) -> Result<Options, Error> {
+    each.pop()
+        .filter(|_| each.is_empty())
+        .ok_or_else(|| Error::new("this command takes one --scheduler at a time"))
+}
+
+/// The scope of a proof for every start of some numbers of robots.
+pub(super) fn read_scope(
+    sizes: &[usize],
+    from: Option<&str>,
+    pattern: Option<&str>,
+) -> Result<Scope, Error> {
+    let mut scope = match from {
+        Some(function) => Scope::every_configuration(sizes.to_vec(), function),
+        None => Scope::every_start(sizes.to_vec()),
+    };
+    scope.pattern = pattern.filter(|own| *own != "any").map(read_pattern).transpose()?;
+    Ok(scope)
 }
 
 #[derive(Args, Clone)]

@@ -6,7 +6,7 @@ use std::time::Instant;
 use clap::{ArgGroup, Args};
 
 use super::family::{Sizes, parse_sizes};
-use super::options::{RunArgs, StartArgs, read_pattern, warn_about};
+use super::options::{RunArgs, StartArgs, read_pattern, read_scope, warn_about};
 use super::report::{ReportArgs, announce_retry};
 use super::sharing::{SharingArgs, Work};
 use super::{Status, console};
@@ -100,15 +100,12 @@ impl Prove {
     }
 
     fn scope(&self) -> Result<Scope, Error> {
+        if let Some(Sizes(sizes)) = &self.n {
+            return read_scope(sizes, self.from.as_deref(), Some(&self.pattern));
+        }
         let pattern = (self.pattern != "any").then(|| read_pattern(&self.pattern)).transpose()?;
-        let mut scope = match (self.n.clone(), &self.from) {
-            (Some(Sizes(sizes)), None) => Scope::every_start(sizes),
-            (Some(Sizes(sizes)), Some(function)) => Scope::every_configuration(sizes, function),
-            (None, _) => {
-                let robots = self.robots.clone().unwrap_or_default();
-                Scope::one_start(StartArgs { robots, pattern: "row".to_owned() }.read()?)
-            }
-        };
+        let robots = self.robots.clone().unwrap_or_default();
+        let mut scope = Scope::one_start(StartArgs { robots, pattern: "row".to_owned() }.read()?);
         scope.pattern = pattern;
         Ok(scope)
     }

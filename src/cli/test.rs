@@ -5,23 +5,29 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use rayon::prelude::*;
+use serde_json::json;
 
-use super::options::{ThreadArgs, load_model};
+use super::family::Sizes;
+use super::options::{StartArgs, ThreadArgs, load_model, read_scope};
 use super::words::Line;
 use super::{Status, console};
 use crate::check::check_if_assumed;
 use crate::error::Error;
-use crate::explore::{Report, Verdict};
+use crate::explore::{Property, Verdict};
 use crate::lang::{Expectation, Model, built_in_models};
+use crate::prove::{Scope, prove};
 use crate::render::count;
 use crate::stop::is_interrupted;
+use crate::trace::{FORMAT, write_document};
 use crate::world::{Options, Start};
 
 /// Run the `expect` lines of models
 #[derive(Args)]
 #[command(after_help = "A line such as
   expect holds: robots \"0,0 0,1 1,0\" pattern row scheduler ssync
-takes the options of `check` without their dashes.
+takes the options of `check` without their dashes. One with `n`, such as
+  expect holds: n 3..4
+is a proof, and takes those of `prove`.
 
 Examples:
   swarmcheck test mine.swarm
@@ -30,6 +36,9 @@ pub(super) struct Test {
     /// Files, folders or built-in models [default: this folder or, if it has no model, the built-in ones]
     #[arg(value_name = "PATH")]
     paths: Vec<String>,
+    /// Print the results as JSON
+    #[arg(long)]
+    json: bool,
     #[command(flatten)]
     threads: ThreadArgs,
 }
@@ -47,8 +56,14 @@ enum Outcome {
 struct Case<'a> {
     model: &'a Model,
     line: &'a Expectation,
-    start: Start,
+    starts: Starts,
     options: Options,
+}
+
+#[derive(Clone)]
+enum Starts {
+    Checked(Start),
+    Proved(Scope),
 }
 
 impl Test {
@@ -75,7 +90,7 @@ impl Test {
         self.threads.apply()?;
         console::catch_interrupts();
         let results: Vec<_> = cases.par_iter().map(Case::run).collect();
-        let (mut text, mut passed, mut failed) = (String::new(), 0, 0);
+        let (mut text, mut items, mut passed, mut failed) = (String::new(), Vec::new(), 0, 0);
         for (case, result) in cases.iter().zip(results) {
             let title = format!(
                 "{}  {}  {}",
@@ -83,17 +98,28 @@ impl Test {
                 case.options.scheduler,
                 case.line.verdict.text
             );
-            match result.map_err(|error| at_line(case.model, case.line, &error))? {
+            let found = match result.map_err(|error| at_line(case.model, case.line, &error))? {
                 Outcome::Met(note) => {
                     passed += 1;
                     text += &format!("ok      {title}{note}\n");
+                    None
                 }
-                Outcome::Found(found) if is_interrupted() && found.starts_with("unknown") => {}
+                Outcome::Found(found) if is_interrupted() && found.starts_with("unknown") => {
+                    continue;
+                }
                 Outcome::Found(found) => {
                     failed += 1;
                     text += &format!("FAILED  {title}, but found {found}\n");
+                    Some(found)
                 }
-            }
+            };
+            items.push(json!({
+                "place": case.model.place(case.line.verdict.span),
+                "scheduler": case.options.scheduler,
+                "expected": case.line.verdict.text,
+                "met": found.is_none(),
+                "found": found,
+            }));
         }
         text +=
             &format!("\n{}: {passed} passed, {failed} failed", count(cases.len(), "expectation"));
@@ -101,7 +127,14 @@ impl Test {
             0 => "\n".to_owned(),
             rest => format!(", {rest} interrupted\n"),
         };
-        console::print(&text)?;
+        let document = json!({
+            "format": FORMAT,
+            "passed": passed,
+            "failed": failed,
+            "interrupted": cases.len() - passed - failed,
+            "expectations": items,
+        });
+        console::print(&if self.json { write_document(&document) } else { text })?;
         Ok(match failed {
             _ if is_interrupted() => Status::Unsettled,
             0 => Status::Passed,
@@ -162,26 +195,41 @@ impl<'a> Case<'a> {
         }
         let parsed = Line::of(model, &line.words)?;
         warnings.extend(parsed.warning);
-        let start = parsed.start.read()?;
+        let (starts, each) = match (parsed.n, parsed.pattern) {
+            (Some(Sizes(sizes)), pattern) => {
+                let scope = read_scope(&sizes, parsed.from.as_deref(), pattern.as_deref())?;
+                (Starts::Proved(scope), parsed.run.each_for_proof(model)?)
+            }
+            (None, pattern) => {
+                let robots = parsed.robots.unwrap_or_default();
+                let pattern = pattern.unwrap_or_else(|| "block".to_owned());
+                (Starts::Checked(StartArgs { robots, pattern }.read()?), parsed.run.each(model)?)
+            }
+        };
         let case = |options| Case {
             model,
             line,
-            start: start.clone(),
+            starts: starts.clone(),
             options: Options { parallel: false, ..options },
         };
-        Ok(parsed.run.each(model)?.into_iter().map(case).collect())
+        Ok(each.into_iter().map(case).collect())
     }
 
     fn run(&self) -> Result<Outcome, Error> {
         let expected = &self.line.verdict.text[..];
-        let report = match check_if_assumed(self.model, &self.start, &self.options)? {
-            Ok(report) => report,
-            Err(_) if expected == "refused" => return Ok(Outcome::Met("")),
-            Err(assumption) => {
-                return Ok(Outcome::Found(format!("that the start breaks `{assumption}`")));
+        let (outcome, detail) = match &self.starts {
+            Starts::Proved(scope) => {
+                let report = prove(self.model, scope, &self.options)?;
+                self.outcome(report.verdict(), report.properties())
             }
+            Starts::Checked(start) => match check_if_assumed(self.model, start, &self.options)? {
+                Ok(report) => self.outcome(report.verdict(), report.properties()),
+                Err(_) if expected == "refused" => return Ok(Outcome::Met("")),
+                Err(assumption) => {
+                    return Ok(Outcome::Found(format!("that the start breaks `{assumption}`")));
+                }
+            },
         };
-        let (outcome, detail) = self.outcome(&report);
         Ok(match (expected, &outcome[..]) {
             ("passes", "holds" | "sampled") => Outcome::Met(""),
             ("sampled", "holds") => {
@@ -192,10 +240,10 @@ impl<'a> Case<'a> {
         })
     }
 
-    fn outcome(&self, report: &Report) -> (String, String) {
-        let (verdict, named) = (report.verdict(), &self.options.properties);
+    fn outcome(&self, verdict: Verdict, properties: &[Property]) -> (String, String) {
+        let named = &self.options.properties;
         let is_meant = |name: &String| named.is_empty() || named.contains(name);
-        let mut properties = report.properties().iter();
+        let mut properties = properties.iter();
         // A claim that is named must have been put to the test.
         if let Some(empty) = properties
             .clone()

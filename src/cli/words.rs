@@ -6,7 +6,8 @@ use std::path::Path;
 use clap::parser::ValueSource;
 use clap::{ArgMatches, CommandFactory, Parser};
 
-use super::options::{RunArgs, StartArgs, read_model};
+use super::family::{Sizes, parse_sizes};
+use super::options::{RunArgs, read_model};
 use super::{Cli, console};
 use crate::error::Error;
 use crate::lang::Model;
@@ -15,8 +16,15 @@ use crate::lang::Model;
 #[derive(Parser)]
 #[command(no_binary_name = true, disable_help_flag = true)]
 pub(super) struct Line {
-    #[command(flatten)]
-    pub start: StartArgs,
+    #[arg(long, allow_hyphen_values = true, required_unless_present = "n", conflicts_with = "n")]
+    pub robots: Option<String>,
+    #[arg(long, allow_hyphen_values = true)]
+    pub pattern: Option<String>,
+    /// Makes the line a proof.
+    #[arg(long, value_parser = parse_sizes)]
+    pub n: Option<Sizes>,
+    #[arg(long, requires = "n")]
+    pub from: Option<String>,
     #[command(flatten)]
     pub run: RunArgs,
     /// See [`skipped_claims`].
@@ -58,7 +66,7 @@ fn arguments<'w>(
     Ok(arguments)
 }
 
-fn first_sentence(error: clap::Error) -> Error {
+pub(super) fn first_sentence(error: &clap::Error) -> Error {
     let text = error.to_string();
     let message = text.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default();
     Error::new(message.split_whitespace().collect::<Vec<_>>().join(" "))
@@ -82,16 +90,26 @@ fn defaults(
     };
     let placed = |error| Error::new(format!("{}: in `defaults`: {error}", model.place(first.span)));
     let all = arguments(model, model.defaults.iter().map(|word| &word.text)).map_err(placed)?;
-    let lenient = Line::command().mut_arg("robots", |robots| robots.required(false));
+    if let Some((name, _)) = all.iter().find(|own| ["n", "from"].contains(&&own.0[..])) {
+        return Err(placed(Error::new(format!(
+            "`{name}` belongs in an `expect` line or a command"
+        ))));
+    }
+    let lenient = Line::command().mut_arg("robots", |robots| {
+        robots.required_unless_present(clap::builder::Resettable::Reset)
+    });
     lenient
         .try_get_matches_from(all.iter().map(|own| &own.1))
-        .map_err(first_sentence)
+        .map_err(|error| first_sentence(&error))
         .map_err(placed)?;
     let movement = given.try_get_raw("movement").ok().flatten();
     let is_rigid = movement.into_iter().flatten().any(|value| value == "rigid");
+    // `diff` and an `expect` line make a proof if they get `n` and no family of starts.
+    let is_proof = is_given("n") && !["grid", "random", "starts"].into_iter().any(is_given);
     let is_overruled = |name: &str| match name {
         "delta" => is_rigid,
         "robots" => is_given("n"),
+        "units" | "max-moves" => is_proof,
         _ => false,
     };
     // What a command hides from its help, it does not take.
@@ -100,7 +118,21 @@ fn defaults(
             && !is_given(name)
             && !is_overruled(name)
     };
-    Ok(all.into_iter().filter(|own| applies(&own.0)).collect())
+    let taken: Arguments = all.into_iter().filter(|own| applies(&own.0)).collect();
+    let is_list = |own: &(String, String)| {
+        own.1
+            .strip_prefix("--scheduler=")
+            .is_some_and(|names| names == "all" || names.contains(','))
+    };
+    if ["prove", "sweep", "diff", "simulate"].contains(&command.get_name())
+        && taken.iter().any(is_list)
+    {
+        let name = command.get_name();
+        return Err(placed(Error::new(format!(
+            "`{name}` takes one scheduler at a time; choose it with --scheduler"
+        ))));
+    }
+    Ok(taken)
 }
 
 /// The warning for `defaults` that select some claims. The line may be inherited from another
@@ -129,11 +161,11 @@ impl Line {
         let given = Line::command()
             .ignore_errors(true)
             .try_get_matches_from(&own)
-            .map_err(first_sentence)?;
+            .map_err(|error| first_sentence(&error))?;
         let more = defaults(model, &Line::command(), &given)?;
         let warning = skipped_claims(model, &more);
         let line = Line::try_parse_from(more.into_iter().map(|own| own.1).chain(own));
-        Ok(Line { warning, ..line.map_err(first_sentence)? })
+        Ok(Line { warning, ..line.map_err(|error| first_sentence(&error))? })
     }
 }
 

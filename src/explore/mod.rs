@@ -47,6 +47,7 @@ pub(crate) fn broken_assumption_error(model: &Model, assumption: &str) -> Error 
     Error::new(format!(
         "the start breaks the assumption `{assumption}`{place}; pass --ignore-assumptions to check it anyway"
     ))
+    .of_kind("assumption")
 }
 
 /// The explicit search, or the name of an assumption that the start breaks. `then` may settle more.

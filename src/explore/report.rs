@@ -297,6 +297,9 @@ impl Property {
         }
         if let Some(trace) = &self.trace {
             value["trace"] = serde_json::to_value(&trace.0).unwrap_or_default();
+            if let Some(command) = trace.0.command() {
+                value["command"] = command.into();
+            }
         }
         value
     }

@@ -13,6 +13,7 @@ mod literal;
 mod nested;
 mod output;
 mod points;
+mod shell;
 mod starts;
 mod table;
 #[cfg(test)]
@@ -25,5 +26,6 @@ mod tsplib;
 pub(crate) use collinear::nearly_collinear;
 pub(crate) use output::{MARK, ensure_folder, write_file, write_files};
 pub(crate) use points::{parse_points, read_points, read_starts};
+pub(crate) use shell::shell_line;
 pub(crate) use starts::{Listed, MAX_ROBOTS};
 pub(crate) use text::{decode, read_text};

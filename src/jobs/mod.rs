@@ -25,4 +25,4 @@ pub(crate) use revision::Outdated;
 pub(crate) use run::{Job, Runner};
 pub(crate) use sbatch::Passed;
 pub(crate) use shard::Shard;
-pub(crate) use slurm::{Array, Submission, shell_line};
+pub(crate) use slurm::{Array, Submission};

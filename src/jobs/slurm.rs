@@ -7,6 +7,7 @@ use std::str::FromStr;
 use super::sbatch::Passed;
 use super::shard::Shard;
 use crate::error::Error;
+use crate::files::shell_line;
 
 /// Slurm's own default for MaxArraySize.
 const USUAL_ARRAY_SIZE: u64 = 1001;
@@ -214,11 +215,4 @@ impl Batch {
             _ => Err(Error::new(format!("sbatch gave no job number ({})", output.status))),
         }
     }
-}
-
-/// A command as a POSIX shell needs it.
-pub(crate) fn shell_line(words: impl IntoIterator<Item = impl AsRef<str>>) -> String {
-    let quoter = shlex::Quoter::new().allow_nul(true);
-    let quote = |word: &str| quoter.quote(word).unwrap_or_default().into_owned();
-    words.into_iter().map(|word| quote(word.as_ref())).collect::<Vec<_>>().join(" ")
 }

@@ -1,5 +1,6 @@
-//! A certificate as it is stored. Only its [`Setting`], and each proof's `n` and `claims`, say what
-//! is proved. All the rest is hints, which can be wrong without making the kernel wrong.
+//! A certificate as it is stored. Only its `sources`, its [`Setting`], and each proof's `n`,
+//! `pattern` and `claims` say what is proved. All the rest is hints, which can be wrong without
+//! making the kernel wrong.
 
 use std::sync::Arc;
 

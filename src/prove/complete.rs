@@ -2,7 +2,7 @@
 //!
 //! Finding nothing wrong means nothing if states were left unexplored. So that a search which was
 //! stopped, skipped or lost cannot pass for a clean one, a verdict about all executions is a method
-//! of [`Complete`], and no other module can make that value without a search to show.
+//! of [`Complete`], and other modules can get that value only by passing in a finished search.
 
 use serde::{Deserialize, Serialize};
 

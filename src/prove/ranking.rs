@@ -1,9 +1,10 @@
 //! Shows that loops end.
 //!
 //! A step is taken only finitely often if some quantity never falls anywhere in the loop, rises on
-//! that step by at least a fixed positive amount, and is bounded there by what the loop leaves
-//! alone. Mere progress is not enough, as halving shows. Such steps are struck out, and what is
-//! left of the loop is treated in the same way.
+//! that step by at least a fixed positive amount, and stays below a bound whenever that step is
+//! taken. The bound may depend only on values that the loop never changes. Mere progress is not
+//! enough, as halving shows. Such steps are struck out, and what is left of the loop is treated in
+//! the same way.
 
 use super::state::{Layout, Place, Quantity, State};
 use super::system::Transition;

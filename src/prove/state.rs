@@ -5,9 +5,9 @@
 //! one configuration. For example, robots at (x, 0) and (0, 0) with x < 0 are all level pairs, up
 //! to a translation.
 //!
-//! The coordinates are numbered, and called *slots*. In a stored state, variable k is the value of
-//! slot k. So states that were reached in different ways use the same variables, and can be
-//! compared.
+//! The coordinates are numbered, and called *slots*. In a stored state each variable is named after
+//! a slot whose value it is, and the other slots are terms in those variables. So states that were
+//! reached in different ways use the same variables, and can be compared.
 
 use std::rc::Rc;
 

@@ -3,8 +3,8 @@
 //! general one.
 //!
 //! Both only replace a state by one with more executions, so a proof stays a proof. But either can
-//! make a loop that no real execution follows, and so cause a false alarm. Neither may therefore
-//! close a loop until the step has come back a few times.
+//! make a loop that no real execution follows, and so cause a false alarm. So a part that is left in
+//! doubt is searched again, with more turns before a state is generalised.
 
 use std::rc::Rc;
 

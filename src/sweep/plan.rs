@@ -7,7 +7,8 @@ use super::family::Family;
 use super::tally::Tally;
 use crate::error::Error;
 use crate::exact::Rat;
-use crate::jobs::{Plan, Progress, Shard, Tasks, shell_line, unusual_words};
+use crate::files::shell_line;
+use crate::jobs::{Plan, Progress, Shard, Tasks, unusual_words};
 use crate::lang::Model;
 use crate::render::departures;
 

@@ -3,6 +3,7 @@
 //! It shares definitions with the search, but none of its steps: it has one frame per robot, one
 //! position per mover, and no reduction. A counterexample is shown only once this code has accepted it.
 
+mod command;
 mod endless;
 mod format;
 mod instants;

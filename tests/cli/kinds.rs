@@ -31,10 +31,10 @@ always claim: all(r.light != c3 for r in robots)";
 
 #[test]
 fn a_bound_counts_looks_under_each_scheduler() {
-    // The counter gets K looks first. It gets one more in the sleeper's own round, and K more
-    // between the sleeper's look and its light.
-    for (scheduler, most) in [("sequential", 2), ("ssync", 1), ("lc-atomic", 1), ("async", 1)] {
-        for (bound, code) in [(most, 0), (most + 1, 1)] {
+    // The counter gets K looks first. It gets one more at the instant of the sleeper's look, and K
+    // more between the sleeper's look and its light.
+    for (scheduler, most) in [("sequential", 2), ("ssync", 1), ("lc-atomic", 1), ("async", 0)] {
+        for (bound, code) in [(most, 0), (most + 1, 1)].into_iter().filter(|own| own.0 > 0) {
             let arguments =
                 format!("--robots '0,0 1,0:asleep' --scheduler {scheduler} --bound {bound}");
             assert_eq!(check(RACE, &arguments), code, "{arguments}");
@@ -42,7 +42,8 @@ fn a_bound_counts_looks_under_each_scheduler() {
         }
     }
     assert_eq!(check(RACE, "--robots '0,0 1,0:asleep' --scheduler round-robin"), 0);
-    desk(RACE).run("simulate m.swarm --robots '0,0 1,0:asleep' --bound 1 --seed 1").exits(0);
+    let simulation = "simulate m.swarm --robots '0,0 1,0:asleep' --scheduler ssync --bound 1";
+    desk(RACE).run(&format!("{simulation} --seed 1")).exits(0);
     desk(RACE).run("check m.swarm --robots '0,0 1,0' --bound 0").refuses("--bound");
 }
 

@@ -5,6 +5,7 @@ mod check;
 mod continuum;
 mod diff;
 mod docs;
+mod edits;
 mod endless;
 mod faults;
 mod impossible;

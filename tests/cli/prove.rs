@@ -106,14 +106,14 @@ fn walk(step: &str, more: &str) -> String {
 fn a_loop_ends_only_if_it_gains_enough() {
     prove(&walk("move (unit, 0)", ""), "--n 2 --from ready").exits(0);
     prove(&walk("move p / 2", ""), "--n 2 --from ready --property arrives").exits(1);
-    // This never arrives, but no two turns are alike, so there is no lasso either.
+    // This never arrives, but no two turns are alike, so only a set of states shows it.
     let output = prove(
         &walk("move (p.x * p.x / (p.x + 2), 0)", ""),
         "--n 2 --from ready --keep-going --json",
     );
-    let report = output.exits(3).json();
-    assert_eq!(verdicts(&report)[..2], [("arrives", "unknown"), ("fine", "holds")]);
-    assert!(report["properties"][0]["reason"].as_str().unwrap().contains("a loop of"));
+    let report = output.exits(1).json();
+    assert_eq!(verdicts(&report)[..2], [("arrives", "violated"), ("fine", "holds")]);
+    assert!(report["properties"][0]["trace"]["loop"]["within"].is_array());
 }
 
 #[test]

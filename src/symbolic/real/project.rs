@@ -1,5 +1,5 @@
-//! Changes of variables, and forgetting those that no longer matter. Every result contains all
-//! that the conditions did.
+//! Changes of variables, and forgetting those that no longer matter. Every point that met the old
+//! conditions meets one of the resulting sets, which may also have more points.
 
 use std::rc::Rc;
 
