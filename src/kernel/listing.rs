@@ -1,6 +1,6 @@
 //! Reads the states of a certificate, and finds one that contains a given configuration.
 
-use super::cases::{Constraint, Outcome, Reasoner};
+use super::cases::{Constraint, Outcome, Reasoner, defined};
 use super::format::{Graph, Listed, Phase, ROBOT_SLOTS};
 use super::numbers::{Number, VARIABLES, Variables, members};
 use super::refusal::Refusal;
@@ -156,19 +156,59 @@ impl State {
         hints: &[(usize, usize)],
         reasoner: &mut Reasoner<'_>,
     ) -> Outcome<Vec<(usize, Number)>> {
-        let value = |variable: usize| {
-            let find = |pairs: &[(usize, usize)]| {
-                pairs.iter().find(|pair| pair.0 == variable).map(|pair| pair.1)
-            };
-            let value = match find(&self.named) {
-                Some(slot) => slots[slot],
-                None => {
-                    reasoner.numbers.variable(find(hints).unwrap_or(variable).min(VARIABLES))?
+        let mut values = Vec::new();
+        for &(variable, slot) in &self.named {
+            values.push((variable, reasoner.reduced(slots[slot])?));
+        }
+        for variable in members(self.variables) {
+            if self.named.iter().any(|named| named.0 == variable) {
+                continue;
+            }
+            let hint = hints.iter().find(|hint| hint.0 == variable).map(|hint| hint.1);
+            let mut value = reasoner.numbers.variable(hint.unwrap_or(variable).min(VARIABLES))?;
+            // The certificate cannot name a root that the kernel has just taken.
+            if hint.is_none() && !reasoner.radicands.is_empty() {
+                value = self.solve_for(variable, slots, &values, reasoner)?.unwrap_or(value);
+            }
+            values.push((variable, reasoner.reduced(value)?));
+        }
+        Ok(values)
+    }
+
+    /// The value of `variable` by the first slot that is a quotient of linear functions of it, and
+    /// whose other variables have `values`.
+    fn solve_for(
+        &self,
+        variable: usize,
+        slots: &[Number],
+        values: &[(usize, Number)],
+        reasoner: &mut Reasoner<'_>,
+    ) -> Outcome<Option<Number>> {
+        let known = values.iter().fold(0, |all: Variables, own| all | 1 << own.0);
+        for (own, given) in self.slots.iter().zip(slots) {
+            let numbers = &mut reasoner.numbers;
+            let parts = numbers.fraction(*own)?.map(|poly| poly.coefficients(variable));
+            if numbers.product(*own).variables & !known != 1 << variable
+                || parts.iter().any(|own| own.len() > 2)
+            {
+                continue;
+            }
+            // The coefficients of `numerator - given * denominator`, which must be 0.
+            let mut coefficients = [Number::ZERO; 2];
+            for (part, factor) in parts.iter().zip([Number::ONE, numbers.negated(*given)?]) {
+                for (sum, poly) in coefficients.iter_mut().zip(part) {
+                    let number = numbers.of_poly(poly)?;
+                    let number = numbers.substitute(number, values)?.unwrap_or(Number::ZERO);
+                    let term = numbers.times(number, factor)?;
+                    *sum = numbers.plus(*sum, term)?;
                 }
-            };
-            Ok((variable, reasoner.reduced(value)?))
-        };
-        members(self.variables).map(value).collect()
+            }
+            let opposite = numbers.negated(coefficients[0])?;
+            if let Some(value) = defined(reasoner.divide(opposite, coefficients[1]))? {
+                return Ok(Some(value));
+            }
+        }
+        Ok(None)
     }
 
     /// Whether these values of its variables meet its conditions, and give it these slots.

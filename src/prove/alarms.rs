@@ -278,13 +278,15 @@ impl<'a> Tracker<'a> {
                     .map(|id| (*id, state(search, *id).conditions.clone()))
                     .collect();
                 let why = || {
+                    // A state in which every robot can look and do nothing is a loop by itself.
+                    let steps = (states.len() - 1).max(1);
                     let each =
-                        states[..states.len() - 1].iter().take(6).map(|id| state(search, *id)).map(
-                            |state| state.describe(&state.conditions, &self.problem.model.lights),
-                        );
+                        states[..steps].iter().take(6).map(|id| state(search, *id)).map(|state| {
+                            state.describe(&state.conditions, &self.problem.model.lights)
+                        });
                     format!(
-                        "a loop of {} steps could be neither shown to end nor realised; it begins{}",
-                        states.len() - 1,
+                        "a loop of {steps} {} could be neither shown to end nor realised; it begins{}",
+                        if steps == 1 { "step" } else { "steps" },
                         each.collect::<Vec<_>>().join("\n  and then")
                     )
                 };

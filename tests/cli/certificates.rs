@@ -37,6 +37,20 @@ fn each_kind_of_proof_is_certified() {
 }
 
 #[test]
+fn a_destination_with_a_root_is_certified() {
+    for (to, n) in [("(sqrt(2), 0)", 1), ("(0, sqrt(the(seen).x * the(seen).x + 1))", 2)] {
+        let rule = format!("rule {{ if me.light == a {{ light b; move {to} }} }}");
+        let model = format!("lights a, b\nagreement two-axis\n{rule}\neventually rests: final");
+        let proof = format!("prove m.swarm --n {n} --scheduler fsync");
+        Desk::new()
+            .write("m.swarm", model)
+            .run(&proof)
+            .exits(0)
+            .prints("every claim that holds is");
+    }
+}
+
+#[test]
 fn replay_says_what_was_proved_and_holds_the_certificate_to_it() {
     let whole = proved("rendezvous/viglietta-2 --n 2 --lights any --scheduler ssync");
     replayed(&whole).prints("under ssync, rigid moves").prints("2 robots, with any lights");
