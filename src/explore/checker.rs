@@ -264,7 +264,7 @@ impl Checker {
             && (self.doubt.is_some()
                 || status.sampled
                 || (search.limit.is_some() && owed.is_met_early())
-                || owed.is_missed_after(states))
+                || owed.is_missed_after(states, &search.store))
     }
 
     /// Whether a goal is shown to hold by the part of the graph that a search got through.

@@ -56,9 +56,12 @@ impl Owed<'_> {
         states
     }
 
-    /// Whether the goal is missed in some state that these lead to.
-    pub fn is_missed_after(&self, states: Vec<StateId>) -> bool {
-        let next = |state| if self.is_seen_missed(state) { &[] } else { self.graph.targets(state) };
+    /// Whether the goal is missed in some state that these lead to, up to the next stable one.
+    pub fn is_missed_after(&self, states: Vec<StateId>, store: &Store<Robot>) -> bool {
+        let is_last = |state: StateId| {
+            self.is_seen_missed(state) || store.state(state).all(|robot| robot.status().stable)
+        };
+        let next = |state| if is_last(state) { &[] } else { self.graph.targets(state) };
         reach(states, next).into_iter().any(|state| self.is_seen_missed(state))
     }
 

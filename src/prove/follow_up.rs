@@ -96,8 +96,20 @@ fn open_claims(report: &Report, options: &Options) -> Vec<String> {
 
 /// Improves the verdicts in `report`. A claim that it cannot settle keeps its verdict.
 pub(crate) fn follow_up(world: &World, start: &Start, report: &mut Report) -> Result<(), Error> {
+    let (World { model, watch, options, at, .. }, open) =
+        (world, open_claims(report, &world.options));
     from_frontier(world, start, report)?;
-    from_start(world, start, report)
+    from_start(world, start, report)?;
+    let ending = watch.reached().map(|limit| limit.describe(&options.limits, at.len(), model));
+    let is_left = |own: &&mut Property| {
+        open.contains(&own.name) && matches!(own.verdict, Verdict::Sampled | Verdict::Unknown)
+    };
+    for own in report.properties.iter_mut().filter(is_left) {
+        if let (Some(reason), Some(ending)) = (&mut own.reason, &ending) {
+            *reason += &format!("; the symbolic search was {ending}");
+        }
+    }
+    Ok(())
 }
 
 /// A claim holds if no execution breaks it before the frontier, and the search from there raises no
@@ -151,13 +163,6 @@ fn from_start(world: &World, start: &Start, report: &mut Report) -> Result<(), E
             is_complete && own.verdict != Verdict::Unknown && open.contains(&own.name)
         }),
     };
-    let World { watch, options, at, .. } = world;
-    let ending = watch.reached().map(|limit| limit.describe(&options.limits, at.len(), model));
-    for own in report.properties.iter_mut().filter(|own| open.contains(&own.name)) {
-        if let (Some(reason), Some(ending)) = (&mut own.reason, &ending) {
-            *reason += &format!("; the symbolic search was {ending}");
-        }
-    }
     // Where nothing was even sampled, the symbolic state is all that can be shown of a violation.
     for own in report
         .properties

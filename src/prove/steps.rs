@@ -129,7 +129,14 @@ impl Prover<'_> {
         let lookers = timing.with_shared_looks(self.problem.options.bound.is_some()).lookers;
         self.combine(&state, &looks, lookers, false, found)?;
         self.combine(&state, &pending, Lookers::One, false, found)?;
-        let enders = if timing.has_rounds { Lookers::All } else { Lookers::One };
+        // Moves that end together lead to nothing new. But they get to the general states at rest
+        // sooner, and the first search then makes fewer false loops.
+        let has_goals = self.obligations.iter().any(|one| one.claim.kind.is_about_the_future());
+        let enders = match (timing.has_rounds, has_goals) {
+            (true, _) => Lookers::All,
+            (false, true) => Lookers::Any,
+            (false, false) => Lookers::One,
+        };
         self.combine(&state, &ends, enders, true, found)
     }
 

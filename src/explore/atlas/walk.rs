@@ -24,7 +24,7 @@ struct Outlook {
     /// The goals that some execution never meets, or meets in a state that events at one instant
     /// might get past.
     never_met: Obligations,
-    /// Those that are missed in this state or a later one.
+    /// Those that are missed in this state or a later one, up to the next stable state.
     missed: Obligations,
     moves: u32,
 }
@@ -74,7 +74,9 @@ impl Walk<'_> {
             outlook.missed |= self.chart.unsorted(next.missed, order);
             outlook.moves = outlook.moves.max(moves + next.moves);
         }
-        if !is_stable {
+        if is_stable {
+            outlook.missed = unmet;
+        } else {
             outlook.never_met |= outlook.missed & !unmet;
         }
         self.outlooks.insert(state, Some(outlook));

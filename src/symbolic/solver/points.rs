@@ -93,8 +93,9 @@ impl<'a> PointSearch<'a> {
         marks.sort();
         marks.dedup();
         // Each slice is evaluated near each mark, which is slow only with long numbers.
-        let long = marks.iter().filter(|mark| mark.longer_than(64)).count();
-        if crate::stop::is_due_after(long * slices.len()) {
+        let long = marks.iter().filter(|mark| mark.longer_than(64));
+        let weight: usize = long.map(|mark| mark.bits() as usize / 16).sum();
+        if crate::stop::is_due_after(weight * slices.len()) {
             return (Vec::new(), false);
         }
         let reach = marks

@@ -100,7 +100,7 @@ pub(super) fn solve(inequalities: &[(&Poly, bool)], wants_values: bool) -> Solut
             work += weight * used.len();
             let checks =
                 work / WORK_BETWEEN_CHECKS - (work - weight * used.len()) / WORK_BETWEEN_CHECKS;
-            if stop::is_due_after(checks) {
+            if stop::is_due_after(if weight == 1 { checks } else { 4 * checks }) {
                 return Solution::GaveUp;
             }
             let factor = std::mem::take(&mut row.entries[j]);
