@@ -2,6 +2,7 @@
 //! by side in this one run, and checks that both sides got the same result.
 
 mod certify;
+mod edits;
 mod native;
 mod release;
 mod textbook;
@@ -38,7 +39,7 @@ const LARGE_SEARCH: &[&str] = &[
 ];
 
 fn main() -> Outcome {
-    let benchmarks: [Benchmark; 10] = [
+    let benchmarks: [Benchmark; 11] = [
         ("verdict", verdict),
         ("engine", engine),
         ("evaluator", evaluator),
@@ -48,6 +49,7 @@ fn main() -> Outcome {
         ("rendezvous", rendezvous),
         ("prove", prove),
         ("certify", certify::certify),
+        ("edits", edits::edits),
         ("release", release::release),
     ];
     let wanted: Vec<String> =

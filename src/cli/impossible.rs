@@ -16,7 +16,7 @@ use crate::render::{certificate_picture, certificate_text, count};
 use crate::stop::{interrupt, is_interrupted};
 use crate::theorems::{
     Certificate, MAX_K, Outcome, Run, TOO_MANY_CASES, Wanted, against_oblivious, against_symmetric,
-    analyse, find_impostors, paper_family, paper_pattern, smallest, verify,
+    analyse, find_impostors, paper_family, paper_pattern, plain_starts, smallest, verify,
 };
 use crate::trace::Trace;
 use crate::world::Pattern;
@@ -75,7 +75,7 @@ struct Oblivious {
     /// Refute this algorithm; without a pattern, on that of --paper 2
     #[arg(long)]
     model: Option<String>,
-    /// Where the model starts [default: the points (i, i²)]
+    /// Where the model starts [default: the points (i, i²), or others if its moves from there are irrational]
     #[arg(long, value_name = "POINTS", requires = "model", allow_hyphen_values = true)]
     robots: Option<String>,
     #[command(flatten)]
@@ -198,20 +198,21 @@ impl Oblivious {
         let model = self.model.as_deref().map(load_model).transpose()?;
         model.iter().try_for_each(crate::theorems::require_classic)?;
         let start = self.robots.as_deref().map(read_robots).transpose()?;
-        let wanted =
-            Wanted { common_unit: self.common_unit, all: self.all.then_some(self.max_impostors) };
+        let is_the_papers = self.paper.is_some() && !self.all;
+        let wanted = Wanted {
+            common_unit: self.common_unit || is_the_papers,
+            all: self.all.then_some(self.max_impostors),
+        };
         let mut known = None;
         let pattern = match (&self.pattern, self.paper) {
             (Some(pattern), _) => pattern_points(pattern, self.n.or(start.as_ref().map(Vec::len)))?,
-            (_, Some(k)) if !self.all && model.is_none() => {
-                known.insert(paper_family(k)).pattern.clone()
-            }
-            (_, Some(k)) if 3 * k + 2 > MAX_ROBOTS => {
+            (_, Some(k)) if 3 * k + 2 > MAX_ROBOTS && (self.all || model.is_some()) => {
                 return Err(Error::new(format!(
                     "--all and --model take at most {MAX_ROBOTS} robots, which is --paper {}",
                     (MAX_ROBOTS - 2) / 3
                 )));
             }
+            (_, Some(k)) if is_the_papers => known.insert(paper_family(k)).pattern.clone(),
             (_, Some(k)) => paper_pattern(k),
             _ if self.smallest => {
                 let (certificate, smaller) = smallest(wanted);
@@ -233,16 +234,25 @@ impl Oblivious {
             model.light(light)?;
         }
         let n = pattern.len();
-        let start =
-            start.map_or_else(|| Pattern::Parabola.points(n), |start| Ok(positions(&start)))?;
-        if start.len() != n {
+        if let Some(start) = start.as_ref().filter(|start| start.len() != n) {
             return Err(Error::new(format!(
                 "the pattern has {n} points but --robots has {}; give one point per robot",
                 start.len()
             )));
         }
-        let mut certificate =
-            against_oblivious(&model, &pattern, &start, wanted, self.rounds, notes)?;
+        let starts = start.map_or_else(|| plain_starts(n).into(), |start| vec![positions(&start)]);
+        let (known, earlier_notes) = (known.as_ref().filter(|_| is_the_papers), notes.len());
+        let mut certificate = Default::default();
+        for start in starts {
+            notes.truncate(earlier_notes);
+            certificate =
+                against_oblivious(&model, (&pattern, known), &start, wanted, self.rounds, notes)?;
+            let has_run =
+                certificate.run.as_ref().is_some_and(|run| run.outcome != Outcome::Stopped);
+            if has_run || is_interrupted() {
+                break;
+            }
+        }
         certificate.smallest = certificate.found && self.smallest;
         Ok(Certificate::Oblivious(certificate))
     }

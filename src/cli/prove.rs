@@ -25,7 +25,7 @@ use crate::world::Options;
     group(ArgGroup::new("scope").required(true).args(["n", "robots"])),
     mut_arg("units", |arg| arg.hide(true)),
     mut_arg("max_moves", |arg| arg.hide(true)),
-    mut_arg("coverage", |arg| arg.hide(true)),
+    mut_arg("coverage", |arg| arg.help("List the branches of the rule that no start can fire")),
     mut_arg("strict", |arg| arg.hide(true)),
     after_help = "Examples:
   swarmcheck prove apf-one-axis --n 3
@@ -69,9 +69,6 @@ impl Prove {
         let began = Instant::now();
         let model = &warn_about(model, self.from.as_deref());
         let options = &Options { certify: !self.no_certify, ..self.run.for_proof(model)? };
-        if self.report.coverage {
-            return Err(Proof::refusal_of_options());
-        }
         let write =
             self.smtlib.as_deref().map(|folder| move |text: &str| write_question(folder, text));
         let keep_question = write.as_ref().map(|write| write as _);

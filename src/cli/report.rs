@@ -10,7 +10,7 @@ use crate::explore::Verdict;
 use crate::jobs::Shard;
 use crate::lang::Model;
 use crate::prove::ProofReport;
-use crate::render::proof_summary;
+use crate::render::{coverage_value, proof_summary};
 use crate::sweep::Summary;
 use crate::trace::write_document;
 use crate::world::Options;
@@ -63,14 +63,20 @@ impl ReportArgs {
         out: Option<&Path>,
     ) -> Result<Status, Error> {
         let (properties, verdict) = (report.properties(), report.verdict());
-        console::print(&match self.json {
-            true => report.to_json(),
-            false => format!(
+        if self.json {
+            let mut document = report.to_value();
+            if self.coverage {
+                document["coverage"] =
+                    report.branches.as_ref().map(|own| coverage_value(model, own)).into();
+            }
+            console::print(&write_document(&document))?;
+        } else {
+            console::print(&format!(
                 "{}{}\nVerdict: {verdict}\n",
-                proof_summary(model, options, report),
+                proof_summary(model, options, report, self.coverage),
                 counterexamples::text(model, properties)
-            ),
-        })?;
+            ))?;
+        }
         let is_shard = report.shard != Shard::WHOLE;
         let suffix = if is_shard { format!("-{}", report.shard.stem()) } else { String::new() };
         if let Some(folder) = out {

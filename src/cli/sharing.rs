@@ -27,7 +27,7 @@ pub(super) struct SharingArgs {
     /// Do only part I of N, counting from 0
     #[arg(long, value_name = "I/N")]
     shard: Option<Shard>,
-    /// Begin again if an older engine made the saved progress
+    /// Begin again if the saved progress is from an older engine, or from before an edit
     #[arg(long, requires = "out")]
     redo: bool,
     /// Submit N shards and their merge to Slurm; N%K runs at most K at a time

@@ -4,9 +4,6 @@
 //! that their positions go on meeting. Those that the turns may break are dropped, again and again,
 //! until the rest are kept. Nothing here has to be right, since the replayer judges the result.
 
-use std::cell::Cell;
-use std::rc::Rc;
-
 use super::report::Property;
 use crate::exact::{Frame, Point, Rat, Similarity};
 use crate::kernel::Face;
@@ -28,8 +25,9 @@ const MIN_SAMPLES: usize = 5;
 /// The most sets that are guessed for one claim, and the longest numbers at which one may begin.
 const MAX_GUESSES: usize = 24;
 const MAX_FIRST_BITS: u64 = 40;
-/// How often the work on one guess may ask whether to stop. Unlike time, that is the same on each run.
-const WORK_PER_GUESS: usize = 1500;
+/// The work allowed for one guess, and that of one robot's turn, as `stop` measures it.
+const WORK_PER_GUESS: u64 = 1500;
+const WORK_PER_TURN: usize = 10;
 
 /// The number of events before a sweep, and the state there.
 type Mark<'m> = (usize, Machine<'m>);
@@ -61,12 +59,8 @@ pub(super) fn find(world: &World, claim: &Claim) -> Option<Property> {
                     .then_some(())?;
                 guesses.next()?;
                 let (start, end) = (samples[0].0, samples[1].0);
-                let (asked, watch) = (Cell::new(0), world.watch.clone());
-                let guard = stop::when(Rc::new(move || {
-                    asked.replace(asked.get() + 1) >= WORK_PER_GUESS || watch.check().is_err()
-                }));
-                let within = Some(kept_set(&samples, &events[start..end], (claim, subject))?);
-                drop(guard);
+                let guess = || kept_set(&samples, &events[start..end], (claim, subject));
+                let within = Some(stop::metered(|work| work > WORK_PER_GUESS, guess)?);
                 let record = Record {
                     events: events[..end].to_vec(),
                     subject: claim.per_robot.then_some(subject),
@@ -103,7 +97,11 @@ fn starts(world: &World) -> impl Iterator<Item = Vec<Placed>> {
 /// Plays sweeps of these turns. `None` if the robots come to rest, or the rule has no decision.
 fn play<'m>(mut machine: Machine<'m>, turns: &[Vec<usize>]) -> Option<(Vec<Event>, Vec<Mark<'m>>)> {
     let (mut events, mut marks) = (Vec::new(), vec![(0, machine.clone())]);
-    while marks.len() <= SWEEPS && machine.bodies.iter().all(|body| body.at.bits() <= MAX_BITS) {
+    let work = WORK_PER_TURN * machine.bodies.len();
+    while marks.len() <= SWEEPS
+        && !stop::is_due_after(work)
+        && machine.bodies.iter().all(|body| body.at.bits() <= MAX_BITS)
+    {
         for turn in turns {
             for action in [Action::Look, Action::Light, Action::Start, Action::End] {
                 for (place, &robot) in turn.iter().enumerate() {

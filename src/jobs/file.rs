@@ -95,7 +95,8 @@ impl<T: Tasks> Stored<T> {
         if adds_up { Ok(stored) } else { Err(damaged(path, "its counts do not add up")) }
     }
 
-    /// What this shard of `plan` can go on from. With `redo`, that is nothing of another engine's.
+    /// What this shard of `plan` can go on from. With `redo`, that is nothing of another engine's,
+    /// or from before an edit of the model.
     fn resumable(
         path: &Path,
         plan: &Plan<T>,
@@ -105,9 +106,15 @@ impl<T: Tasks> Stored<T> {
         let (stored, path, name) = (Stored::<T>::read(path)?, path.display(), T::NAME);
         let other_shard = (stored.shard != shard).then(|| "other shards".to_owned());
         let is_divided_alike = plan.tasks.is_divided_like(&stored.plan.tasks);
-        if let Some(what) = plan.difference(&stored.plan).or(other_shard) {
+        let difference = plan.difference(&stored.plan).or(other_shard);
+        let is_edited =
+            difference.as_deref() == Some("another model text") && stored.shard == shard;
+        if is_edited && redo {
+            Ok(None)
+        } else if let Some(what) = difference {
+            let way_out = if is_edited { "add --redo to replace it" } else { "delete it" };
             Err(Error::new(format!(
-                "{path} belongs to a {name} with {what}; choose another --out, or delete it"
+                "{path} belongs to a {name} with {what}; choose another --out, or {way_out}"
             )))
         } else if is_divided_alike && !(redo && stored.engine < ENGINE) {
             Ok(Some(stored))

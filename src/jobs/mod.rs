@@ -16,6 +16,7 @@ mod run;
 mod sbatch;
 mod shard;
 mod slurm;
+mod turns;
 
 pub(crate) use file::{check_folder, digest};
 pub(crate) use merge::{Files, Merged, Shards};

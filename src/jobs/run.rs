@@ -1,4 +1,4 @@
-//! Hands the tasks of a shard to threads, none of which ever waits for another's work.
+//! Hands the tasks of a shard to threads.
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{RecvTimeoutError, channel};
@@ -9,6 +9,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::plan::Tasks;
 use super::progress::{Ending, Share, Stopped, Sum};
+use super::turns::{SPARE_THREADS, Turns};
 use crate::error::Error;
 use crate::lang::Model;
 use crate::stop::interrupt;
@@ -37,6 +38,7 @@ pub(crate) struct Job<'a> {
     /// Its number in the whole list.
     pub index: u64,
     pub runner: &'a Runner,
+    pub turns: Arc<Turns>,
     is_cut_off: bool,
 }
 
@@ -145,13 +147,18 @@ impl Runner {
             .filter_map(|(index, task)| Some((shard.position(index)?, index, task)))
             .filter(|(position, ..)| *position >= fresh || again.contains(position));
         let queue = Mutex::new(queue.fuse());
+        let turns = Arc::new(Turns::new(self.threads));
         let take = || {
             let mut queue = lock(&queue);
             let (position, index, task) = may_go_on().then(|| queue.next())??;
             let mut progress = lock(&progress);
             progress.pending.insert(position);
             progress.next = progress.next.max(position + 1);
-            Some((position, task, Job { index, runner: self, is_cut_off: false }))
+            Some((
+                position,
+                task,
+                Job { index, runner: self, turns: turns.clone(), is_cut_off: false },
+            ))
         };
         // Tasks are taken in order and finished, so the first error is always the same one.
         let fail = |index: u64, why: Error| {
@@ -179,9 +186,14 @@ impl Runner {
         std::thread::scope(|scope| {
             // Nothing is sent: the channel closes when the last worker ends.
             let (alive, ended) = channel::<()>();
-            for alive in std::iter::repeat_n(alive, self.threads) {
+            for (number, alive) in
+                (0..).zip(std::iter::repeat_n(alive, self.threads + SPARE_THREADS))
+            {
+                let (turns, serve) = (&turns, &serve);
                 let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
-                if let Err(why) = thread.spawn_scoped(scope, || (serve(), drop(alive))) {
+                if let Err(why) =
+                    thread.spawn_scoped(scope, move || (turns.take(number, serve), drop(alive)))
+                {
                     fail(0, Error::new(format!("cannot start {} threads: {why}", self.threads)));
                 }
             }

@@ -20,6 +20,7 @@ mod load;
 mod model;
 mod native;
 mod parse;
+mod rival;
 mod settings;
 mod source;
 mod swarm;

@@ -10,7 +10,7 @@ use super::ast::{self, ClaimKind, Expectation, Name};
 use super::check::{Checker, Place};
 use super::compile::{Program, Question};
 use super::infer;
-use super::ir::{Node, Primitive};
+use super::ir::{Fold, Node, Op, Primitive};
 use super::load::{Loader, Lookup, built_in_source, file_source};
 use super::native::AnyRule;
 use super::parse::parse_statements;
@@ -45,6 +45,8 @@ pub struct Model {
     /// The lowest format of stored files whose readers know all that this model uses.
     pub(crate) format: u64,
     pub(super) algorithm: Algorithm,
+    /// Another model, with whose rule this one's must agree. See [`Model::agreeing_with`].
+    pub(super) rival: Option<Arc<Model>>,
     /// What the rule cannot notice of its view.
     pub(crate) symmetry: Symmetry,
     /// The head of each arm of the rule.
@@ -185,6 +187,19 @@ impl Model {
         }
     }
 
+    /// This model with its rule undefined on each view that `rival` decides differently, so that
+    /// `rule_defined` says that no such view arises. `None` if their robots are of different kinds.
+    /// The kernel reads only the model's own rule, so a proof of this must not be certified.
+    pub(crate) fn agreeing_with(&self, rival: &Model) -> Option<Model> {
+        let kind = |own: &Model| (own.sight.clone(), own.agreement, own.frames_change);
+        (kind(self) == kind(rival)).then(|| Model {
+            id: fresh_id(),
+            symmetry: self.symmetry.and(rival.symmetry),
+            rival: Some(Arc::new(rival.clone())),
+            ..self.clone()
+        })
+    }
+
     /// The words after `defaults:`.
     pub(crate) fn defaults_line(&self) -> String {
         self.defaults.iter().map(|word| &word.text[..]).collect::<Vec<_>>().join(" ")
@@ -235,10 +250,11 @@ impl Model {
     }
 
     pub(crate) fn rule_reads_pattern(&self) -> bool {
-        match &self.algorithm {
+        let reads = match &self.algorithm {
             Algorithm::Written(program) => program.mentions(Primitive::Pattern),
             Algorithm::Native(_) | Algorithm::Missing => true,
-        }
+        };
+        reads || self.rival.as_ref().is_some_and(|rival| rival.rule_reads_pattern())
     }
 
     /// Whether the rule, an assumption or one of these claims can tell two patterns apart.
@@ -283,6 +299,24 @@ impl Model {
     /// The typed tree of the rule, unless it is missing or written in Rust.
     pub(crate) fn written_rule(&self) -> Option<&Node> {
         if let Algorithm::Written(program) = &self.algorithm { Some(program.node()) } else { None }
+    }
+
+    /// The arms inside an `any` or an `all`. Such a loop ends at the first item that settles it, so
+    /// whether one of them is entered depends on the order in which the items are tried.
+    pub(crate) fn arms_left_to_chance(&self) -> Branches {
+        let mut arms = Branches::default();
+        let mut add_arms = |node: &Node| {
+            if let Op::Branch(number, _) = node.op {
+                arms.insert(number);
+            }
+        };
+        let mut visit = |node: &Node| {
+            if matches!(node.op, Op::Fold(Fold::Any | Fold::All, _)) {
+                node.walk(&mut add_arms);
+            }
+        };
+        self.written_rule().inspect(|rule| rule.walk(&mut visit));
+        arms
     }
 
     pub(crate) fn rule_span(&self) -> Option<Span> {

@@ -10,7 +10,7 @@ use crate::exact::{Arithmetic, Frame, Number, Point, Rat};
 use crate::symbolic::with_roots;
 
 /// The most ways in which the `choose`s of one look may come out.
-const MAX_RULINGS: usize = 10_000;
+pub(super) const MAX_RULINGS: usize = 10_000;
 
 /// Positions and lights at one instant, in global coordinates.
 pub(crate) struct Swarm<'a, N: Evaluable> {
@@ -232,6 +232,19 @@ impl<'a, N: Evaluable> Swarm<'a, N> {
     }
 
     fn run_rule(&self, looker: usize, frame: &N::Frame, picks: &mut Picks) -> Ruling<N> {
+        let ruling = self.run_own_rule(looker, frame, picks);
+        match &self.model.rival {
+            Some(rival) => self.compared(ruling, rival, looker, frame),
+            None => ruling,
+        }
+    }
+
+    pub(super) fn run_own_rule(
+        &self,
+        looker: usize,
+        frame: &N::Frame,
+        picks: &mut Picks,
+    ) -> Ruling<N> {
         let slots =
             if let Algorithm::Written(program) = &self.model.algorithm { program.slots } else { 0 };
         self.evaluate(Viewpoint::Robot(looker, frame), slots, |env| {

@@ -14,11 +14,12 @@ use super::witness::Instance;
 use crate::lang::{ClaimKind, MAX_MOVES, RULE_DEFINED};
 use crate::search::{Moves, Search, StateId, Visitor};
 use crate::symbolic::real::{Conditions, members};
-use crate::trace::Record;
 use crate::world::Obligation;
 
 /// How many alarms about one claim are tried out in one part.
 const MAX_ATTEMPTS: usize = 8;
+/// The search that confirms an alarm is given up at this many states.
+const MAX_STATES: usize = 30_000;
 
 fn state<'s>(search: &'s Search<Prover<'_>>, id: StateId) -> &'s State {
     &search.store.parts.values[id as usize].0
@@ -194,30 +195,22 @@ impl<'a> Tracker<'a> {
             let is_new =
                 !self.tried.iter().any(|tried| tried.0 == name && tried.1.starts_like(&instance));
             if confirmed.is_none() && is_new && self.watch.check().is_ok() {
-                confirmed = instance.search(problem, name, self.watch);
+                confirmed = instance.search(problem, name, MAX_STATES, self.watch);
                 self.tried.push((name.to_owned(), instance));
             }
         }
-        if let Some(property) = confirmed {
-            match property.trace {
-                Some(trace) => {
-                    let found = (
-                        Record { sources: Vec::new(), ..*trace.0 },
-                        property.reason.unwrap_or_default(),
-                    );
-                    self.findings
-                        .violations
-                        .entry(property.name)
-                        .or_insert(Some((self.number, found)));
-                }
-                None => {
-                    self.reached.push(claim);
-                    let so_far = self.reached.iter().filter(|own| own.0 == name).count();
-                    if subject.is_none() || so_far == state(search, 0).mode.robots.len() {
-                        self.findings.witnessed.insert(property.name);
-                    }
+        match confirmed {
+            Some(property) if property.trace.is_some() => {
+                self.findings.note_violation(self.standing.rank(), property)
+            }
+            Some(property) => {
+                self.reached.push(claim);
+                let so_far = self.reached.iter().filter(|own| own.0 == name).count();
+                if subject.is_none() || so_far == state(search, 0).mode.robots.len() {
+                    self.findings.witnessed.insert(property.name);
                 }
             }
+            None => {}
         }
     }
 

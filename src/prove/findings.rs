@@ -19,8 +19,8 @@ use crate::trace::{Record, Trace};
 
 pub(super) const UNSEARCHED: &str = "some part of the proof was not searched to its end";
 
-/// Something said by the part with this number. Of two, the first part's is kept, so that the report
-/// does not depend on which thread finished first.
+/// Something said by the part with this number, or a violation with its rank (see `race`). Of two, the
+/// one with the lower number is kept, so that the report does not depend on which thread finished first.
 type FromPart<T> = Option<(u64, T)>;
 
 fn keep_first<T>(own: &mut FromPart<T>, other: FromPart<T>) {
@@ -50,6 +50,31 @@ pub(super) struct Stage {
     pub claims: BTreeMap<String, Notes>,
     /// A doubt about every claim.
     pub doubt: FromPart<String>,
+    /// The arms of the rule that some look may take. Shards of format 2 do not say.
+    #[serde(default)]
+    pub branches: Option<Branches>,
+}
+
+/// How much was searched.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Figures {
+    pub states: u64,
+    pub steps: u64,
+    pub lights: BTreeSet<String>,
+    pub work: Work,
+}
+
+impl Figures {
+    fn add(&mut self, other: Figures) {
+        self.lights.extend(other.lights);
+        let (own, work) = (&mut self.work, other.work);
+        let counts =
+            [&mut self.states, &mut self.steps, &mut own.checked, &mut own.external, &mut own.open];
+        counts
+            .into_iter()
+            .zip([other.states, other.steps, work.checked, work.external, work.open])
+            .for_each(|(sum, more)| *sum = sum.saturating_add(more));
+    }
 }
 
 impl Stage {
@@ -69,13 +94,12 @@ pub(crate) struct Findings {
     pub(super) violations: BTreeMap<String, FromPart<(Record, String)>>,
     /// The `sometimes` claims that a replayed execution has met.
     pub(super) witnessed: BTreeSet<String>,
-    pub states: u64,
-    pub steps: u64,
-    pub lights: BTreeSet<String>,
-    pub work: Work,
-    /// For `check`, which has one part: the arms of the rule that were taken, and a bound on the moves.
-    #[serde(skip)]
-    pub(super) branches: Branches,
+    #[serde(flatten)]
+    pub figures: Figures,
+    /// Those of the search whose violation ends the proof. How far the others got depends on the threads.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) up_to_violation: FromPart<Figures>,
+    /// For `check`, which has one part: a bound on the moves.
     #[serde(skip)]
     pub(super) most_moves: Option<usize>,
     /// The states of each search of one part. A shard stores them in the record of that part.
@@ -95,6 +119,10 @@ impl Findings {
             };
             own.complete = Complete::both(own.complete, stage.complete);
             own.exits.extend(stage.exits);
+            own.branches = own.branches.take().zip(stage.branches).map(|(mut all, more)| {
+                all.extend(&more);
+                all
+            });
             keep_first(&mut own.doubt, stage.doubt);
             for (name, notes) in stage.claims {
                 let own = own.claims.entry(name).or_default();
@@ -112,15 +140,37 @@ impl Findings {
         self.has_start |= other.has_start;
         self.listings.extend(other.listings);
         self.witnessed.extend(other.witnessed);
-        self.lights.extend(other.lights);
-        self.branches.extend(&other.branches);
-        let (own, work) = (&mut self.work, other.work);
-        let counts =
-            [&mut self.states, &mut self.steps, &mut own.checked, &mut own.external, &mut own.open];
-        counts
-            .into_iter()
-            .zip([other.states, other.steps, work.checked, work.external, work.open])
-            .for_each(|(sum, more)| *sum = sum.saturating_add(more));
+        self.figures.add(other.figures);
+        keep_first(&mut self.up_to_violation, other.up_to_violation);
+    }
+
+    /// Keeps the trace of `property`, if it has the first one for its claim.
+    pub(super) fn note_violation(&mut self, rank: u64, property: Property) {
+        if let Some(trace) = property.trace {
+            let found =
+                (Record { sources: Vec::new(), ..*trace.0 }, property.reason.unwrap_or_default());
+            self.violations.entry(property.name).or_insert(Some((rank, found)));
+        }
+    }
+
+    pub(super) fn violations_only(self) -> Findings {
+        let Findings { violations, up_to_violation, .. } = self;
+        Findings { violations, up_to_violation, ..Findings::default() }
+    }
+
+    /// The arms of the rule that an execution may take, if each stage that it can enter was searched
+    /// to its end.
+    pub(super) fn branches(&self) -> Option<Branches> {
+        let (mut entered, mut all) = (BTreeSet::from([0]), Branches::default());
+        while let Some(number) = entered.pop_first() {
+            let stage = self
+                .stages
+                .get(&number)
+                .filter(|own| own.complete.is_some() && own.doubt.is_none())?;
+            all.extend(stage.branches.as_ref()?);
+            entered.extend(stage.exits.range((Excluded(number), Unbounded)));
+        }
+        Some(all)
     }
 
     /// Takes from another search of the same part each claim that it left in no doubt.
@@ -131,6 +181,7 @@ impl Findings {
             }
             let own = self.stages.entry(number).or_default();
             own.exits.extend(stage.exits);
+            own.branches = stage.branches;
             let was_complete = std::mem::replace(&mut own.complete, stage.complete).is_some();
             if own.doubt.take().is_some() || !was_complete {
                 own.claims = stage.claims;
@@ -157,12 +208,12 @@ impl Findings {
         self.stages.values().any(|stage| stage.doubt.is_some() || stage.claims.iter().any(is_open))
     }
 
-    /// The number of the first part that found a violation.
+    /// The least rank of its violations.
     pub fn first_violation(&self) -> Option<u64> {
         self.violations.values().flatten().map(|found| found.0).min()
     }
 
-    /// The violation of a claim that a part up to `last` found.
+    /// The violation of a claim if its rank is at most `last`.
     pub fn violation(&self, name: &str, model: &Model, last: u64) -> Option<Property> {
         let (_, (record, shows)) =
             self.violations.get(name)?.clone().filter(|found| found.0 <= last)?;

@@ -4,12 +4,9 @@
 //! cheap but can only prove a claim. For the claims that are still open it searches from the start,
 //! which can also give a trace.
 
-use std::rc::Rc;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-
 use super::findings::Findings;
 use super::problem::Problem;
+use super::race::Alone;
 use crate::error::Error;
 use crate::explore::{Frontier, Goal, Handover, MostMoves, Property, Report, Verdict};
 use crate::lang::{MAX_MOVES, Model};
@@ -20,10 +17,9 @@ use crate::world::{Options, Start, World};
 /// The symbolic search may take this many states, or twenty times those of the explicit search if
 /// that is more.
 const MIN_STATES: usize = 5000;
-/// Its work is measured by how often it asks whether to stop, which unlike time is the same on
-/// every run. It may ask this often for each state that it may take.
-const WORK_PER_STATE: usize = 20;
-const MAX_WORK: usize = 300_000;
+/// The work that it may do for each state that it may take, and in all, as `stop` measures it.
+const WORK_PER_STATE: usize = 200;
+const MAX_WORK: usize = 2_000_000;
 
 /// What one symbolic search found.
 struct Outcome {
@@ -51,17 +47,28 @@ fn search(
     };
     problem.is_midway = !handovers.is_empty();
 
-    let work = Arc::new(AtomicUsize::new(states.saturating_mul(WORK_PER_STATE).min(MAX_WORK)));
-    let (left, own_watch) = (work.clone(), watch.clone());
-    let guard = stop::when(Rc::new(move || {
-        let is_spent = left.fetch_update(Relaxed, Relaxed, |left| left.checked_sub(1)).is_err();
-        is_spent || own_watch.check().is_err()
-    }));
-    let roots =
-        if problem.is_midway { problem.roots_at(handovers, &numbers)? } else { problem.roots()? };
-    let total = problem.prove_part(&roots, 0, watch, &|| work.load(Relaxed) == 0);
-    let is_complete = !stop::is_due() && (options.keep_going || total.first_violation().is_none());
-    drop(guard);
+    let most = states.saturating_mul(WORK_PER_STATE).min(MAX_WORK) as u64;
+    let dbg_t = std::time::Instant::now(); //DBG
+    let (outcome, asked) = stop::metered_apart(
+        move |asked| asked > most,
+        || {
+            let roots = match problem.is_midway {
+                true => problem.roots_at(handovers, &numbers)?,
+                false => problem.roots()?,
+            };
+            Ok::<_, Error>((problem.prove_part(&roots, &Alone, watch), stop::is_due()))
+        },
+    );
+    let (total, is_stopped) = outcome?;
+    if std::env::var("SC_DEBUG").is_ok() {
+        eprintln!(
+            "follow midway {} states {} polls {asked} of {most} ms {} stopped {is_stopped}",
+            problem.is_midway,
+            total.figures.states,
+            dbg_t.elapsed().as_millis()
+        );
+    } //DBG
+    let is_complete = !is_stopped && (options.keep_going || total.first_violation().is_none());
 
     report.scope.limit = watch.reached().or(report.scope.limit);
     add_figures(report, &world.model, &total, is_complete);
@@ -71,10 +78,14 @@ fn search(
 /// Makes the report's figures speak of the symbolic states too.
 fn add_figures(report: &mut Report, model: &Model, total: &Findings, is_complete: bool) {
     let scope = &mut report.scope;
-    scope.symbolic_states += total.states;
-    scope.branches.extend(&total.branches);
+    scope.symbolic_states += total.figures.states;
+    total.stages.values().flat_map(|own| &own.branches).for_each(|own| scope.branches.extend(own));
     scope.lights.extend(
-        total.lights.iter().filter_map(|name| Some((model.light(name).ok()?, name.clone()))),
+        total
+            .figures
+            .lights
+            .iter()
+            .filter_map(|name| Some((model.light(name).ok()?, name.clone()))),
     );
     scope.lights.sort();
     scope.lights.dedup();

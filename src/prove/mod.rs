@@ -24,8 +24,10 @@ mod loops;
 mod motion;
 mod outline;
 mod part;
+mod plainer;
 mod problem;
 mod proof;
+mod race;
 mod ranking;
 mod report;
 mod roots;
@@ -38,6 +40,7 @@ mod system;
 mod tally;
 #[cfg(test)]
 mod tests;
+mod trials;
 mod verdict;
 mod witness;
 

@@ -28,7 +28,7 @@ pub(crate) struct Outline {
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Division {
-    pub(super) from: Option<String>,
+    pub from: Option<String>,
     pub(super) robots: Option<String>,
     pub cuts: Vec<String>,
     pub solver: Option<String>,

@@ -7,6 +7,7 @@ use super::complete::Complete;
 use super::findings::{Findings, Stage};
 use super::listing::Listing;
 use super::problem::Problem;
+use super::race::Standing;
 use super::roots::Root;
 use super::state::Stored;
 use super::subsume::Subsumer;
@@ -47,14 +48,12 @@ struct Try {
 }
 
 impl Problem<'_> {
-    /// Searches from these roots, which are of one stage, as the part with this number. It gives up
-    /// once `is_moot` says that the result is no longer wanted.
-    pub fn prove_part(
+    /// Searches from these roots, which are of one stage.
+    pub(super) fn prove_part(
         &self,
         roots: &[Root],
-        number: u64,
+        standing: &dyn Standing,
         watch: &Arc<Watch>,
-        is_moot: &(dyn Fn() -> bool + Sync),
     ) -> Findings {
         if roots.is_empty() {
             return Findings::default();
@@ -65,9 +64,10 @@ impl Problem<'_> {
             let (mut findings, mut most) = (Findings::default(), self.options.limits.max_states);
             for (index, manner) in TRIES.into_iter().enumerate() {
                 let Try { findings: new, is_complete, has_generalised } =
-                    Tracker::run(self, roots, number, manner, most, watch, is_moot);
+                    Tracker::run(self, roots, standing, manner, most, watch);
                 if index == 0 {
-                    (most, findings) = (most.min(RETRY_STATES.max(20 * new.states as usize)), new);
+                    (most, findings) =
+                        (most.min(RETRY_STATES.max(20 * new.figures.states as usize)), new);
                 } else {
                     findings.improve(new);
                 }
@@ -81,7 +81,7 @@ impl Problem<'_> {
                     break;
                 }
             }
-            findings.work = real::take_work();
+            findings.figures.work = real::take_work();
             findings
         })
     }
@@ -92,7 +92,7 @@ pub(super) struct Tracker<'a> {
     pub problem: &'a Problem<'a>,
     pub number: u64,
     pub watch: &'a Watch,
-    pub is_moot: &'a dyn Fn() -> bool,
+    pub standing: &'a dyn Standing,
     pub subsumer: Subsumer,
     pub findings: Findings,
     pub stage: Stage,
@@ -138,7 +138,7 @@ impl<'a> Visitor<Prover<'a>> for Tracker<'a> {
         (settled > 0 && !self.problem.options.keep_going)
             || settled == self.problem.goals.len()
             || (self.problem.is_midway && self.has_alarm)
-            || (self.is_moot)()
+            || self.standing.is_moot()
     }
 }
 
@@ -146,13 +146,12 @@ impl<'a> Tracker<'a> {
     fn run(
         problem: &'a Problem<'a>,
         roots: &[Root],
-        number: u64,
+        standing: &'a dyn Standing,
         Manner { patience, is_careful }: Manner,
         max_states: usize,
         watch: &'a Arc<Watch>,
-        is_moot: &'a dyn Fn() -> bool,
     ) -> Try {
-        let root = &roots[0];
+        let (root, number) = (&roots[0], standing.number());
         let (n, mut store, mut findings) = (root.robots(), Store::new(1), Findings::default());
         let mut moves_before = Vec::new();
         for root in roots.iter().filter(|root| root.doubt.is_none()) {
@@ -176,7 +175,7 @@ impl<'a> Tracker<'a> {
             problem,
             number,
             watch,
-            is_moot,
+            standing,
             subsumer,
             findings,
             stage,
@@ -223,15 +222,15 @@ impl<'a> Tracker<'a> {
             .iter()
             .flat_map(|state| &state.0.mode.robots)
             .map(|body| body.light);
-        findings.lights = lights
+        findings.figures.lights = lights
             .collect::<std::collections::BTreeSet<_>>()
             .into_iter()
             .map(|light| problem.model.light_name(light).to_owned())
             .collect();
-        (findings.states, findings.steps) =
+        (findings.figures.states, findings.figures.steps) =
             (search.store.len() as u64, search.graph.edge_count() as u64);
         findings.most_moves = findings.most_moves.filter(|_| stage.doubt.is_none());
-        findings.branches = search.system.looks.remarks.take().branches;
+        stage.branches = Some(search.system.looks.remarks.take().branches);
         let is_wanted = problem.options.certify && problem.given.is_none();
         if is_wanted && stage.complete.is_some() && stage.doubt.is_none() {
             findings.listings.push(Listing::of(&search, stage.doubted_claims()));

@@ -3,11 +3,9 @@
 //! [`prove`] takes these steps in one go. The command takes the same steps of a [`Proof`] one by
 //! one, since it may search only a shard of the parts, or get the results from files.
 
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-
-use super::findings::{Findings, Stage};
 use super::outline::Outline;
 use super::problem::{Problem, Starts};
+use super::race::Race;
 use super::report::ProofReport;
 use super::roots::Root;
 use super::scope::Scope;
@@ -107,9 +105,9 @@ impl<'a> Proof<'a> {
         Ok(Proof { problem, aids, runner })
     }
 
-    pub fn refusal_of_options() -> Error {
+    fn refusal_of_options() -> Error {
         Error::new(
-            "a proof covers every unit, and takes none of --units, --max-moves and --coverage; `check` and `sweep` do",
+            "a proof covers every unit, and takes neither --units nor --max-moves; `check` and `sweep` do",
         )
     }
 
@@ -144,24 +142,13 @@ impl<'a> Proof<'a> {
 
     /// Searches those of the parts that `share` has left to do.
     pub fn search(&self, parts: &Parts, share: Share<Tally>) -> Result<Ending<Tally>, Error> {
-        // A violation makes the later parts moot. Earlier ones are still finished, so that the
-        // violation reported is the same for any number of threads.
-        let first_violation =
-            AtomicU64::new(share.progress.tally.first_violation().unwrap_or(u64::MAX));
+        let race = Race::new(&self.problem, share.progress.tally.first_violation());
         let work = |root: &Root, job: &mut Job<'_>| {
-            let (_guard, number) = (job.watch().enter(), job.index);
-            let is_moot =
-                || !self.problem.options.keep_going && first_violation.load(Relaxed) < number;
-            let mut findings = if is_moot() {
-                // Its stage is on record as incomplete, in case the violation is never saved.
-                Findings { stages: [(root.stage, Stage::default())].into(), ..Findings::default() }
-            } else {
-                self.problem.prove_part(std::slice::from_ref(root), number, job.watch(), &is_moot)
-            };
-            first_violation.fetch_min(findings.first_violation().unwrap_or(u64::MAX), Relaxed);
+            let _guard = job.watch().enter();
+            let mut findings = race.run(root, job);
             job.note(job.watch().reached());
-            self.keep_questions(&mut findings.work.questions)?;
-            Ok(Tally::of_part(number, root.robots(), findings, self.problem.options.certify))
+            self.keep_questions(&mut findings.figures.work.questions)?;
+            Ok(Tally::of_part(job.index, root.robots(), findings, self.problem.options.certify))
         };
         self.runner.run(self.problem.model, (&parts.outline, parts.roots.iter()), share, || &work)
     }
@@ -178,6 +165,12 @@ impl<'a> Proof<'a> {
         {
             let again = self.without_cuts(&properties, &mut certificate)?;
             improve(&mut properties, again);
+        }
+        let _guard = self.runner.watch().enter();
+        for property in &mut properties {
+            if let Some(plainer) = self.problem.plainer(property, self.runner.watch()) {
+                *property = plainer;
+            }
         }
         Ok(ProofReport::new(&self.problem, outline, ending, properties, certificate))
     }

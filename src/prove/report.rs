@@ -4,13 +4,15 @@ use std::fmt;
 
 use serde_json::json;
 
+use super::findings::Findings;
 use super::outline::Outline;
 use super::problem::Problem;
 use super::tally::Tally;
+use super::verdict::why_unfinished;
 use crate::explore::{Property, Verdict};
 use crate::jobs::{Ending, Outdated, Shard};
 use crate::kernel::Certificate;
-use crate::lang::Agreement;
+use crate::lang::{Agreement, Branches};
 use crate::symbolic::real::Work;
 use crate::trace::{FORMAT, write_document};
 use crate::world::StartingLights;
@@ -25,6 +27,10 @@ pub struct ProofReport {
     pub(crate) work: Work,
     pub(crate) shard: Shard,
     pub(crate) is_stopped: bool,
+    /// Whether a violation ended it. The figures are then those of the search which found that.
+    pub(crate) is_cut_short: bool,
+    /// The arms of the rule that may fire; `None` unless the search was complete.
+    pub(crate) branches: Option<Branches>,
     states: u64,
     steps: u64,
     lights: Vec<String>,
@@ -41,6 +47,15 @@ impl ProofReport {
         certificate: Certificate,
     ) -> ProofReport {
         let total = ending.tally.total();
+        let is_cut_short = total.up_to_violation.is_some();
+        let total = total.up_to_violation.map_or(total.figures, |first| first.1);
+        let join = |mut all: Branches, findings: &Findings| {
+            all.extend(&findings.branches()?);
+            Some(all)
+        };
+        let is_whole = !is_cut_short && why_unfinished(outline.proof.parts, ending).is_none();
+        let branches =
+            ending.tally.by_size.values().try_fold(problem.model.arms_left_to_chance(), join);
         let lights = problem.model.lights.iter().filter(|light| total.lights.contains(*light));
         let turns = match problem.model.agreement {
             Agreement::TwoAxis => "both axes agreed",
@@ -55,6 +70,8 @@ impl ProofReport {
         ];
         ProofReport {
             properties,
+            is_cut_short,
+            branches: branches.filter(|_| is_whole),
             certificate,
             outline: outline.clone(),
             scope,
@@ -78,7 +95,8 @@ impl ProofReport {
         &self.properties
     }
 
-    /// The number of symbolic states, over all parts of the proof.
+    /// The number of symbolic states, over all parts of the proof. If a violation ended it, this counts
+    /// only the states of the search that found that.
     pub fn states(&self) -> u64 {
         self.states
     }
@@ -92,6 +110,10 @@ impl ProofReport {
 
     /// The report as `prove --json` prints it.
     pub fn to_json(&self) -> String {
+        write_document(&self.to_value())
+    }
+
+    pub(crate) fn to_value(&self) -> serde_json::Value {
         let ProofReport {
             outline: Outline { n, proof },
             scope: [starts, frames, pattern],
@@ -120,7 +142,7 @@ impl ProofReport {
             "properties": self.properties.iter().map(claim).collect::<Vec<_>>(),
         });
         self.outdated.add_to(&mut document);
-        write_document(&document)
+        document
     }
 }
 

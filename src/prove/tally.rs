@@ -53,7 +53,7 @@ impl Tally {
         total
     }
 
-    /// The number of the first part that found a violation.
+    /// The least rank of its violations.
     pub(super) fn first_violation(&self) -> Option<u64> {
         self.by_size.values().filter_map(Findings::first_violation).min()
     }

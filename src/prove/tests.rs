@@ -43,8 +43,8 @@ fn prove_for(
     options.limits.max_states = 250;
     let problem = Problem { pattern, ..problem(model, &options, n) };
     let (watch, mut total) = (Watch::new(&options.limits), Findings::default());
-    for (root, number) in problem.roots().unwrap().chunks(1).zip(0..) {
-        total.add(problem.prove_part(root, number, &watch, &|| false));
+    for root in problem.roots().unwrap().chunks(1) {
+        total.add(problem.prove_part(root, &super::race::Alone, &watch));
     }
     let verdict = |goal: &crate::explore::Goal| match total.violation(goal.name(), model, u64::MAX)
     {

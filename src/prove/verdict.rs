@@ -10,7 +10,7 @@ use crate::lang::{ClaimKind, RULE_DEFINED};
 /// What `ending` shows of each goal of a proof that has this many parts.
 pub(super) fn verdicts(problem: &Problem<'_>, parts: u64, ending: &Ending<Tally>) -> Vec<Property> {
     let (total, options) = (ending.tally.total(), problem.options);
-    // Which later parts were begun depends on the threads, so their violations are left out.
+    // Which violations of a later rank were found depends on the threads, so they are left out.
     let last = total.first_violation().filter(|_| !options.keep_going);
     let unfinished = match last {
         Some(_) => Some(FIRST_VIOLATION.to_owned()),
@@ -33,7 +33,7 @@ pub(super) fn verdicts(problem: &Problem<'_>, parts: u64, ending: &Ending<Tally>
 }
 
 /// `None` only if the tally has the record of every part.
-fn why_unfinished(
+pub(super) fn why_unfinished(
     parts: u64,
     Ending { tally, shard, stopped, .. }: &Ending<Tally>,
 ) -> Option<String> {

@@ -17,22 +17,19 @@ use crate::world::{
     Options, Pattern, Start, StartingLights, Watch, holds_at_start, is_legal_frame,
 };
 
-/// The search that confirms an alarm is given up at this many states.
-const MAX_STATES: usize = 30_000;
-
 /// A value for each slot that has one.
 type Values = Vec<Option<Rat>>;
 
 /// A start with everything that the adversary chooses before it, and one execution from it.
 #[derive(Clone, PartialEq)]
 pub(super) struct Instance {
-    at: Vec<Point>,
-    lights: Vec<Light>,
+    pub at: Vec<Point>,
+    pub lights: Vec<Light>,
     /// For each robot, the frames that it may have.
-    frames: Vec<Vec<Frame>>,
-    pattern: Option<Vec<Point>>,
-    delta: Option<Rat>,
-    script: Vec<Stride>,
+    pub frames: Vec<Vec<Frame>>,
+    pub pattern: Option<Vec<Point>>,
+    pub delta: Option<Rat>,
+    pub script: Vec<Stride>,
 }
 
 /// The fraction of its move that each mover has made.
@@ -293,9 +290,15 @@ impl Instance {
 
     /// Runs the explicit search from its start, for this claim and `rule_defined`. That finds
     /// loops, and executions that need more turns of a loop than the generalised path has.
-    pub fn search(&self, problem: &Problem<'_>, name: &str, watch: &Watch) -> Option<Property> {
+    pub fn search(
+        &self,
+        problem: &Problem<'_>,
+        name: &str,
+        max_states: usize,
+        watch: &Watch,
+    ) -> Option<Property> {
         let (start, mut options) = self.setting(problem, name)?;
-        (options.limits.max_states, options.limits.max_time) = (MAX_STATES, watch.time_left());
+        (options.limits.max_states, options.limits.max_time) = (max_states, watch.time_left());
         let report = explore(problem.model, &start, &options, |_, _| Ok(())).ok()?.ok()?;
         report.properties.into_iter().find(Property::is_confirmed)
     }

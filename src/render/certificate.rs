@@ -19,7 +19,7 @@ pub(crate) fn certificate_text(certificate: &Certificate) -> String {
     lines.push(conclusion(certificate));
     if let Some((run, outcome)) = certificate.run().zip(outcome(certificate)) {
         lines.push(String::new());
-        if !matches!(run.outcome, Outcome::Lights | Outcome::Stopped) {
+        if run.outcome != Outcome::Lights {
             lines.push(format!("Start     {}", points(&run.robots)));
         }
         lines.push(outcome);

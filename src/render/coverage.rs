@@ -10,12 +10,24 @@ fn never_taken(model: &Model, taken: &Branches) -> Vec<Span> {
 }
 
 pub(crate) fn coverage_text(model: &Model, taken: &Branches) -> String {
+    listed(model, taken, "fired", "Never fired")
+}
+
+/// The same for a proof, whose states may have more in them than any execution reaches.
+pub(super) fn proved_coverage_text(model: &Model, possible: Option<&Branches>) -> String {
+    match possible {
+        Some(possible) => listed(model, possible, "may fire", "No start can fire"),
+        None => "Branches not known, since not every part has a complete record\n".to_owned(),
+    }
+}
+
+fn listed(model: &Model, taken: &Branches, verb: &str, heading: &str) -> String {
     let (missed, all) = (never_taken(model, taken), model.branches.len());
-    let heading = if missed.is_empty() { "." } else { ". Never fired:" };
+    let heading = if missed.is_empty() { ".".to_owned() } else { format!(". {heading}:") };
     let lines =
         missed.iter().map(|span| format!("  {}: {}\n", model.place(*span), model.quote(*span)));
     format!(
-        "Branches {} of {all} fired{heading}\n{}",
+        "Branches {} of {all} {verb}{heading}\n{}",
         all - missed.len(),
         lines.collect::<String>()
     )

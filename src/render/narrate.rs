@@ -1,9 +1,10 @@
 //! What happens in each event of a trace, in the terms that every format shares.
 
 use super::{count, departures};
-use crate::exact::Frame;
+use crate::exact::{Frame, Point};
 use crate::lang::{Agreement, ClaimKind, FrameSet, Span};
 use crate::trace::{Action, Event, Machine, Record, Story};
+use crate::world::Start;
 
 /// What a look took in, and what came of it.
 pub(super) struct Snapshot {
@@ -176,7 +177,25 @@ pub(super) fn setting(story: &Story<'_>) -> String {
     let delta = record.delta.as_ref().map_or_else(String::new, |delta| format!(", delta {delta}"));
     let (robots, steps) = (count(record.robots.len(), robot), count(record.events.len(), "step"));
     let more = departures(model, record.crashes.unwrap_or(0), record.bound);
-    format!("{}: {robots}, {}{more}{delta}, {steps}", model.name(), record.scheduler)
+    let pattern = pattern(story).map_or_else(String::new, |own| format!("; pattern {own}"));
+    format!("{}: {robots}, {}{more}{delta}, {steps}{pattern}", model.name(), record.scheduler)
+}
+
+/// The pattern of a trace, if the rule, an assumption or the claim reads it.
+pub(super) fn pattern(story: &Story<'_>) -> Option<String> {
+    let Machine { model, pattern, .. } = &story.states[0];
+    let claims = Vec::from_iter(model.claim(&story.record.property).ok().cloned());
+    model.reads_pattern(&claims).then(|| listed_points(pattern))
+}
+
+/// As `--pattern` takes them, unless there are too many to read.
+pub(super) fn listed_points(points: &[Point]) -> String {
+    const MOST: usize = 12;
+    let first = Start::new(points.iter().take(MOST).cloned());
+    match points.len().saturating_sub(MOST) {
+        0 => first.to_string(),
+        more => format!("{first} and {more} more"),
+    }
 }
 
 /// What the model claims: "Claim: always not collision". The built-in properties have no text.

@@ -1,5 +1,6 @@
 //! The report of a proof, as text.
 
+use super::coverage::proved_coverage_text;
 use super::summary::{claims_table, count, departures};
 use crate::explore::{Property, Verdict};
 use crate::lang::{ClaimKind, Model};
@@ -7,7 +8,12 @@ use crate::prove::ProofReport;
 use crate::world::Options;
 
 /// All but the counterexamples and the verdict.
-pub(crate) fn proof_summary(model: &Model, options: &Options, report: &ProofReport) -> String {
+pub(crate) fn proof_summary(
+    model: &Model,
+    options: &Options,
+    report: &ProofReport,
+    with_coverage: bool,
+) -> String {
     let ProofReport { scope: [starts, frames, pattern], work, .. } = report;
     let moves = match &options.delta {
         None => "rigid moves".to_owned(),
@@ -21,8 +27,13 @@ pub(crate) fn proof_summary(model: &Model, options: &Options, report: &ProofRepo
     text += &claims_table(report.properties());
     let proof = &report.outline.proof;
     let parts = count(proof.parts as usize, "part");
-    text += &format!("\nStates   {} symbolic, in {parts}", report.states());
-    if !proof.cuts.is_empty() {
+    text += &match report.is_cut_short {
+        true => {
+            format!("\nStates   {}, in the search that found the counterexample", report.states())
+        }
+        false => format!("\nStates   {} symbolic, in {parts}", report.states()),
+    };
+    if !proof.cuts.is_empty() && !report.is_cut_short {
         text += &format!(", cut at {}", proof.cuts.join(", "));
     }
     let regions = count(work.checked as usize, "region");
@@ -32,6 +43,9 @@ pub(crate) fn proof_summary(model: &Model, options: &Options, report: &ProofRepo
     }
     text += &format!("; {} undecided, and so kept\n", work.open);
     text += &certification(report.properties());
+    if with_coverage {
+        text += &proved_coverage_text(model, report.branches.as_ref());
+    }
     let is_reached = |own: &Property| {
         own.verdict == Verdict::Holds
             && model.claim(&own.name).is_ok_and(|claim| claim.kind == ClaimKind::Sometimes)
@@ -39,7 +53,26 @@ pub(crate) fn proof_summary(model: &Model, options: &Options, report: &ProofRepo
     if report.properties().iter().any(is_reached) {
         text += "\nNote: a `sometimes` holds because some start in the scope gets there; others may not.\n";
     }
+    let vacuous = report.properties().iter().filter(|own| own.vacuous);
+    text.extend(vacuous.filter_map(|own| way_to_test(model, &own.name, proof.from.as_deref())));
     text
+}
+
+/// A lemma whose hypothesis no start leads to can still be put to the test from that hypothesis.
+fn way_to_test(model: &Model, name: &str, from: Option<&str>) -> Option<String> {
+    let hypothesis = model.quote(model.claim(name).ok()?.hypothesis.as_ref()?.span());
+    let is_in_name = |letter: char| letter.is_alphanumeric() || letter == '_';
+    let conjuncts = hypothesis.split(" and ").filter_map(|part| part.trim().strip_suffix("()"));
+    let mut families =
+        conjuncts.filter(|own| own.chars().all(is_in_name) && model.configuration(own).is_ok());
+    let how = match families.find(|family| Some(*family) != from) {
+        Some(family) => format!("use --from {family}"),
+        None if from.is_some() => return None,
+        None => "write that as a function F, and use --from F".to_owned(),
+    };
+    Some(format!(
+        "\nNote: {name} was not put to the test. To start wherever its hypothesis is true, {how} --property {name}.\n"
+    ))
 }
 
 /// Which of the claims that hold the kernel has confirmed, and why not the others.

@@ -22,7 +22,7 @@ pub(super) fn storyboard(account: &Account<'_>) -> Canvas {
     top = canvas.paragraph(
         xy(MARGIN, top),
         inner,
-        1,
+        2,
         &setting(story),
         Font::BODY.coloured(Colour::MUTED),
     );

@@ -1,8 +1,9 @@
 //! The report of one check: a table of claims, and what was covered.
 
+use super::narrate::listed_points;
 use crate::explore::{Property, Report, Verdict};
 use crate::lang::Model;
-use crate::world::{Merge, Options, Start};
+use crate::world::{Merge, Options, Pattern, Start};
 
 /// "1 state", "2 states".
 pub(crate) fn count(number: usize, noun: &str) -> String {
@@ -66,6 +67,15 @@ pub(crate) fn summary(model: &Model, start: &Start, options: &Options, report: &
         departures(model, options.crashes, options.bound)
     );
     text += &claims_table(&report.properties);
+    let claims = Vec::from_iter(
+        report.properties.iter().filter_map(|own| model.claim(&own.name).ok().cloned()),
+    );
+    if let Some(points) = start.pattern.points(n).ok().filter(|_| model.reads_pattern(&claims)) {
+        text += &match &start.pattern {
+            Pattern::Points(_) => format!("\nPattern  {}", listed_points(&points)),
+            family => format!("\nPattern  {family}: {}", listed_points(&points)),
+        };
+    }
     text += &format!(
         "\nFrames   {}^{n} choices: agreement {}, units {}\nStates   {}{merged}",
         scope.frames_per_robot,

@@ -1,7 +1,7 @@
 //! A trace as numbered steps.
 
 use super::escape::plain;
-use super::narrate::{Snapshot, decision, deed, describe_frame, headline};
+use super::narrate::{Snapshot, decision, deed, describe_frame, headline, pattern};
 use crate::trace::{Action, Machine, Story};
 
 /// The most robots listed for one look.
@@ -21,6 +21,7 @@ pub(crate) fn trace_text(story: &Story<'_>) -> String {
             frame.unwrap_or_default()
         ));
     }
+    lines.extend(pattern(story).map(|points| format!("  the pattern is {points}")));
     lines.push(String::new());
     let width = record.events.len().to_string().len() + 2;
     for (index, (event, before)) in record.events.iter().zip(&story.states).enumerate() {

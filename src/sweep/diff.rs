@@ -6,9 +6,10 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::cause::Example;
 use super::checker::Checker;
+use super::disagreement::Disagreement;
 use super::family::Family;
 use super::twins::Twins;
-use super::views::{Disagreement, Walk};
+use super::views::Walk;
 use crate::error::Error;
 use crate::explore::{Property, Report, Verdict};
 use crate::jobs::{Ending, Job, Runner, Shard, Share, Sum};

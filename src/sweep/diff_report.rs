@@ -6,15 +6,13 @@ use serde_json::{Value, json};
 
 use super::cause::Example;
 use super::diff::{Change, ClaimResult, Differences, Occurrences};
+use super::disagreement::Disagreement;
 use super::family::Family;
-use super::views::{Decided, Disagreement};
 use crate::explore::Verdict;
 use crate::jobs::{Ending, Plan, Stopped};
 use crate::lang::Model;
 use crate::render::count;
 use crate::trace::FORMAT;
-
-const SIDES: [&str; 2] = ["old", "new"];
 
 /// The result of a diff.
 pub(crate) struct Comparison<'a> {
@@ -56,49 +54,6 @@ impl Comparison<'_> {
             }
             None => None,
         }
-    }
-
-    /// What the two texts declare differently.
-    fn declarations(&self) -> Vec<String> {
-        let mut notes = Vec::new();
-        let mut compare = |kind: &str, names: &dyn Fn(&Model) -> BTreeSet<String>| {
-            let [old, new] = self.models.map(names);
-            notes.extend(new.difference(&old).map(|name| format!("added {kind} {name}")));
-            notes.extend(old.difference(&new).map(|name| format!("dropped {kind} {name}")));
-        };
-        compare("the light", &|model| model.lights.iter().cloned().collect());
-        compare("the setting", &|model| {
-            model.departures().into_iter().map(|words| format!("`{words}`")).collect()
-        });
-        compare("the claim", &|model| {
-            model.claims.iter().map(|claim| claim.name.clone()).collect()
-        });
-        compare("the assumption", &|model| {
-            let each = model.assumptions.iter();
-            each.map(|(name, test)| format!("{name}: {}", model.quote(test.span()))).collect()
-        });
-        let settings = |model: &Model| {
-            let multiplicity =
-                model.sight.multiplicity.map(|kind| format!("{kind:?}").to_lowercase());
-            [
-                ("the first light", model.lights[0].clone()),
-                ("agreement", model.agreement.to_string()),
-                ("visibility", model.sight.name().to_owned()),
-                ("multiplicity", multiplicity.unwrap_or_else(|| "undeclared".to_owned())),
-            ]
-        };
-        let [old, new] = self.models.map(Model::defaults_line);
-        if old != new {
-            notes.push(format!(
-                "the defaults were `{old}` and are `{new}`; both models ran with the same options"
-            ));
-        }
-        let [old, new] = self.models.map(settings);
-        let changed = old.into_iter().zip(new).filter(|(old, new)| old != new);
-        notes.extend(
-            changed.map(|((name, old), (_, new))| format!("{name} was {old} and is {new}")),
-        );
-        notes
     }
 
     /// Regressions first, and then the smallest first.
@@ -143,7 +98,7 @@ impl Comparison<'_> {
             tally.skipped,
             count(tally.changed as usize, "check"),
         );
-        text.extend(self.declarations().iter().map(|note| format!("Declared  {note}\n")));
+        text.extend(declarations(self.models).iter().map(|note| format!("Declared  {note}\n")));
         for Group { change, claims, occurrences } in self.groups() {
             let (label, checks) = (
                 if change.is_regression() { "Regression" } else { "Change" },
@@ -165,7 +120,7 @@ impl Comparison<'_> {
         }
         let has_new_lights = self.models[0].lights != self.models[1].lights;
         text += &match &tally.view {
-            Some(view) => view_text(view),
+            Some(view) => view.text("The smallest view"),
             None if has_new_lights => {
                 "\nOf the views explored, none with lights that both models have is decided differently.\n".to_owned()
             }
@@ -196,17 +151,6 @@ impl Comparison<'_> {
                 "starts": occurrences.smallest.iter().map(start).collect::<Vec<_>>(),
             })
         };
-        let view = |view: &Disagreement| {
-            json!({
-                "robots": view.start.robots,
-                "pattern": view.start.pattern,
-                "arises_in": SIDES[view.host],
-                "light": view.light,
-                "seen": view.seen,
-                "old": view.decisions[0],
-                "new": view.decisions[1],
-            })
-        };
         json!({
             "format": FORMAT,
             "verdict": self.verdict(),
@@ -215,37 +159,47 @@ impl Comparison<'_> {
             "skipped": tally.skipped,
             "remaining": stopped.as_ref().map_or(0, |stopped| stopped.left),
             "changed": tally.changed,
-            "declarations": self.declarations(),
+            "declarations": declarations(self.models),
             "changes": self.changes().into_iter().map(change).collect::<Vec<_>>(),
-            "view": tally.view.as_ref().map(view),
+            "view": tally.view.as_ref().map(Disagreement::to_value),
         })
     }
 }
 
-fn view_text(view: &Disagreement) -> String {
-    let mut text = format!(
-        "\nThe smallest view that the rules decide differently, in the robot's own coordinates:\n  me    (0, 0) {}\n",
-        view.light
-    );
-    for robot in &view.seen {
-        let moving = if robot.moving { ", in the middle of a move" } else { "" };
-        text += &format!("  sees  {} {}{moving}\n", robot.at, robot.light);
+/// What the two texts declare differently.
+pub(crate) fn declarations(models: [&Model; 2]) -> Vec<String> {
+    let mut notes = Vec::new();
+    let mut compare = |kind: &str, names: &dyn Fn(&Model) -> BTreeSet<String>| {
+        let [old, new] = models.map(names);
+        notes.extend(new.difference(&old).map(|name| format!("added {kind} {name}")));
+        notes.extend(old.difference(&new).map(|name| format!("dropped {kind} {name}")));
+    };
+    compare("the light", &|model| model.lights.iter().cloned().collect());
+    compare("the setting", &|model| {
+        model.departures().into_iter().map(|words| format!("`{words}`")).collect()
+    });
+    compare("the claim", &|model| model.claims.iter().map(|claim| claim.name.clone()).collect());
+    compare("the assumption", &|model| {
+        let each = model.assumptions.iter();
+        each.map(|(name, test)| format!("{name}: {}", model.quote(test.span()))).collect()
+    });
+    let settings = |model: &Model| {
+        let multiplicity = model.sight.multiplicity.map(|kind| format!("{kind:?}").to_lowercase());
+        [
+            ("the first light", model.lights[0].clone()),
+            ("agreement", model.agreement.to_string()),
+            ("visibility", model.sight.name().to_owned()),
+            ("multiplicity", multiplicity.unwrap_or_else(|| "undeclared".to_owned())),
+        ]
+    };
+    let [old, new] = models.map(Model::defaults_line);
+    if old != new {
+        notes.push(format!(
+            "the defaults were `{old}` and are `{new}`; both models ran with the same options"
+        ));
     }
-    for (side, Decided { light, to, place, text: line }) in SIDES.iter().zip(&view.decisions) {
-        let parts = [
-            light
-                .as_ref()
-                .filter(|light| **light != view.light)
-                .map(|light| format!("turns {light}")),
-            to.as_ref().filter(|to| !to.is_origin()).map(|to| format!("moves to {to}")),
-            to.is_none().then(|| "is undefined".to_owned()),
-        ];
-        let what = parts.into_iter().flatten().collect::<Vec<_>>().join(" and ");
-        let what = if what.is_empty() { "does nothing" } else { &what };
-        text += &format!("  {side}   {what}, at {place}: {line}\n");
-    }
-    let (side, Example { robots, pattern, .. }) = (SIDES[view.host], &view.start);
-    text + &format!(
-        "  It arises under the {side} rule from \"{robots}\" with the pattern {pattern}.\n"
-    )
+    let [old, new] = models.map(settings);
+    let changed = old.into_iter().zip(new).filter(|(old, new)| old != new);
+    notes.extend(changed.map(|((name, old), (_, new))| format!("{name} was {old} and is {new}")));
+    notes
 }

@@ -7,6 +7,7 @@ mod cause;
 mod checker;
 mod diff;
 mod diff_report;
+mod disagreement;
 mod family;
 mod grid;
 mod plan;
@@ -18,7 +19,8 @@ mod twins;
 mod views;
 
 pub(crate) use diff::Diff;
-pub(crate) use diff_report::Comparison;
+pub(crate) use diff_report::{Comparison, declarations};
+pub(crate) use disagreement::Disagreement;
 pub(crate) use family::{Family, Random};
 pub(crate) use grid::Grid;
 pub(crate) use report::Summary;

@@ -7,56 +7,17 @@
 use std::cell::{Cell, RefCell};
 use std::collections::HashSet;
 
-use serde::Serialize;
-
 use super::cause::Example;
-use crate::exact::{Frame, Point, Rat};
+use super::disagreement::{Disagreement, Instant};
+use crate::exact::{Point, Rat};
 use crate::hash::FastHash;
-use crate::lang::{Fault, FrameSet, Light, Model, Ruling, Swarm};
+use crate::lang::{FrameSet, Light, Model};
 use crate::search::{Expansion, Search, Store, System};
 use crate::symbolic::Region;
 use crate::world::{Evaluator, Limit, Merge, Outcome, Precision, Robot, Scene, World};
 
 /// The walk ends at numbers this much longer than the input's, where a run is drifting off.
 const MAX_EXTRA_BITS: u64 = 64;
-
-/// A view, and what each rule makes of it. The order puts the simplest first.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Disagreement {
-    /// Robots in all, robots seen, movers among those, and the length of the numbers.
-    size: (usize, usize, usize, u64),
-    pub start: Example,
-    /// 0 if it arises under the old rule, 1 if under the new.
-    pub host: usize,
-    pub light: String,
-    pub seen: Vec<Sighting>,
-    /// The old and the new.
-    pub decisions: [Decided; 2],
-}
-
-/// A robot as the looker sees it, in the looker's coordinates.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
-pub(super) struct Sighting {
-    pub at: Point,
-    pub light: String,
-    pub moving: bool,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
-pub(super) struct Decided {
-    /// The light and the destination in the looker's coordinates; neither if the rule is undefined.
-    pub light: Option<String>,
-    pub to: Option<Point>,
-    /// The `move` or `light` that was taken, or else what is undefined, or else an arm that was entered.
-    pub place: String,
-    pub text: String,
-}
-
-impl Disagreement {
-    pub fn robots(&self) -> usize {
-        self.size.0
-    }
-}
 
 /// The classes of the robots, the looker, and its frames.
 type LookKey = (Vec<u32>, usize, FrameSet);
@@ -205,83 +166,22 @@ impl<'a> Walk<'a> {
                     at[mover] = at[mover].towards(robots[mover].destination(), t);
                     moving[mover] = *t != Rat::ZERO;
                 }
-                let instant =
-                    Instant { pattern: &world.pattern, at, moving, lights: &lights, looker };
-                let found = frames.iter().filter_map(|f| self.confirm(&instant, &world.frames[f]));
+                let models = self.worlds.each_ref().map(|own| &own.model);
+                let instant = Instant {
+                    models,
+                    pattern: &world.pattern,
+                    at,
+                    moving,
+                    lights: &lights,
+                    looker,
+                };
+                let found = frames.iter().filter_map(|frame| {
+                    instant.disagreement(&world.frames[frame], self.example, self.host)
+                });
                 let mut smallest = self.smallest.borrow_mut();
                 **smallest = smallest.take().into_iter().chain(found).min();
             }
         }
         Ok(())
     }
-
-    /// Runs both rules on exact positions.
-    fn confirm(&self, instant: &Instant<'_>, frame: &Frame) -> Option<Disagreement> {
-        let Instant { at, lights, looker, .. } = instant;
-        let [old, new] = [self.decide(0, instant, frame)?, self.decide(1, instant, frame)?];
-        // Of rules that choose, show a decision that only one of them has.
-        let only = |own: &[Decided], others: &[Decided]| {
-            own.iter().position(|own| {
-                others.iter().all(|other| (&own.light, &own.to) != (&other.light, &other.to))
-            })
-        };
-        let (lost, gained) = (only(&old, &new), only(&new, &old));
-        lost.or(gained)?;
-        let decisions = [old[lost.unwrap_or(0)].clone(), new[gained.unwrap_or(0)].clone()];
-        let is_seen =
-            |robot| self.worlds.iter().any(|world| world.model.sight.sees(at, *looker, robot));
-        let name = |robot: usize| self.worlds[0].model.light_name(lights[0][robot]).to_owned();
-        let localize = frame.localizer(&at[*looker]);
-        let sighting = |robot: usize| Sighting {
-            at: localize(&at[robot]).0,
-            light: name(robot),
-            moving: instant.moving[robot],
-        };
-        let others = (0..at.len()).filter(|robot| robot != looker && is_seen(*robot));
-        let mut seen: Vec<Sighting> = others.map(sighting).collect();
-        seen.sort();
-        let movers = seen.iter().filter(|robot| robot.moving).count();
-        let length = |number: &Rat| number.bits() + number.denominator().bits();
-        let length = seen.iter().map(|robot| length(&robot.at.x) + length(&robot.at.y)).sum();
-        Some(Disagreement {
-            size: (at.len(), seen.len(), movers, length),
-            start: self.example.clone(),
-            host: self.host,
-            light: name(*looker),
-            seen,
-            decisions,
-        })
-    }
-
-    fn decide(&self, side: usize, instant: &Instant<'_>, frame: &Frame) -> Option<Vec<Decided>> {
-        let (model, Instant { pattern, at, lights, looker, .. }) =
-            (&self.worlds[side].model, instant);
-        let order: Vec<usize> = (0..at.len()).collect();
-        let decided = |ruling: Ruling<Rat>| {
-            let (light, to, span) = match &ruling.outcome {
-                Ok((light, to)) => (
-                    Some(model.light_name(*light).to_owned()),
-                    Some(frame.localizer(&at[*looker])(to).0),
-                    ruling.line(model).or(model.rule_span())?,
-                ),
-                Err(Fault::Undefined(span, _)) => (None, None, *span),
-                Err(_) => return None,
-            };
-            Some(Decided { light, to, place: model.place(span), text: model.quote(span) })
-        };
-        Swarm::new(model, pattern, at, &lights[side], &order)
-            .rulings(*looker, frame)
-            .map(decided)
-            .collect()
-    }
-}
-
-/// The swarm when one robot looks.
-struct Instant<'a> {
-    pattern: &'a [Point],
-    at: Vec<Point>,
-    moving: Vec<bool>,
-    /// As the old and the new model number them.
-    lights: &'a [Vec<Light>; 2],
-    looker: usize,
 }

@@ -4,6 +4,7 @@
 //! variant that `extends` it supplies one. The variant's text travels with the traces.
 
 use super::certificate::{Impostor, Oblivious, Outcome, Run, Symmetric, upright};
+use super::families::laid_along;
 use super::impostors::{Wanted, find_impostors, impostors_of};
 use super::rounds::{Played, play};
 use crate::error::Error;
@@ -20,10 +21,29 @@ const PATTERN_FORMED: &str = "eventually apf_pattern_formed: final and similar(r
 /// The impostors tried for one that meets the model's assumptions.
 const CANDIDATES: usize = 100;
 
-/// Runs `model` from `start` until it has formed `pattern`, and then in an impostor of the result.
+/// Starts from which `n` robots all see each other. A run ends at an irrational destination, so the
+/// later ones have rational distances: the first of them, and then all.
+pub(crate) fn plain_starts(n: usize) -> [Vec<Point>; 3] {
+    // Two points of the unit circle are a rational distance apart if each is the square of a rational one.
+    let on_circle = |k: i64| {
+        let (t, m) = (Rat::from(k), Rat::from(3 * n as i64));
+        let (along, across) = (m.times(&m) - t.times(&t), Rat::from(2) * m.times(&t));
+        let length = m.times(&m) + t.times(&t);
+        let square = Point {
+            x: along.times(&along) - across.times(&across),
+            y: Rat::from(2) * along * across,
+        };
+        square.scaled(&Rat::ONE.checked_div(&length.times(&length)).unwrap_or_default())
+    };
+    let points = |point: &dyn Fn(i64) -> Point| (0..n as i64).map(point).collect();
+    [points(&|k| Point::new(k, k * k)), points(&|k| Point::new(k, k * (k - 1))), points(&on_circle)]
+}
+
+/// Runs `model` from `start` until it has formed `pattern`, and then in an impostor of the result:
+/// that of `known`, whose pattern is on a line, or else one that is searched for.
 pub(crate) fn against_oblivious(
     model: &Model,
-    pattern: &[Point],
+    (pattern, known): (&[Point], Option<&Oblivious>),
     start: &[Point],
     wanted: Wanted,
     most_rounds: usize,
@@ -32,9 +52,13 @@ pub(crate) fn against_oblivious(
     let unit = |robot: usize| Rat::from(if wanted.common_unit { 1 } else { 1 + robot as i64 % 2 });
     let place = |(robot, at): (usize, &Point)| upright(at.clone(), &model.lights[0], unit(robot));
     let robots: Vec<Placed> = start.iter().enumerate().map(place).collect();
+    let unformed = |run: Run| {
+        let certificate = known.cloned().unwrap_or_else(|| find_impostors(pattern, wanted));
+        Ok(Oblivious { run: Some(run), ..certificate })
+    };
     if model.lights.len() > 1 {
         let run = Trial::new(model, "", pattern, notes)?.unplayed(robots, Outcome::Lights);
-        return Ok(Oblivious { run: Some(run), ..find_impostors(pattern, wanted) });
+        return unformed(run);
     }
     let setting = if model.sight.opaque { "" } else { "visibility opaque" };
     if !model.sight.opaque {
@@ -47,12 +71,14 @@ pub(crate) fn against_oblivious(
     let mut trial = Trial::new(model, setting, pattern, notes)?;
     let played = trial.play(&robots, most_rounds, "start")?;
     if played.outcome != Outcome::Formed {
-        let run = trial.report(robots, played)?;
-        return Ok(Oblivious { run: Some(run), ..find_impostors(pattern, wanted) });
+        return unformed(trial.report(robots, played)?);
     }
     let moved = |(robot, at): (&Placed, &Point)| Placed { at: at.clone(), ..robot.clone() };
     let formed = robots.iter().zip(&played.end).map(moved).collect();
-    let mut certificate = impostors_of(pattern, formed, wanted);
+    let mut certificate = match known {
+        Some(known) => laid_along(known, formed),
+        None => impostors_of(pattern, formed, wanted),
+    };
     if certificate.found && trial.breaks(&certificate.impostor).is_some() {
         trial.prefer_an_assumed_impostor(&mut certificate);
     }

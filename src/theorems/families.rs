@@ -3,6 +3,7 @@
 use super::certificate::{OFF, Oblivious, upright};
 use super::impostors::{Wanted, find_impostors};
 use crate::exact::{Point, Rat};
+use crate::trace::Placed;
 use crate::world::shifted_and_sorted;
 
 /// The largest member of the paper's family that is built.
@@ -32,6 +33,25 @@ pub(crate) fn paper_family(k: usize) -> Oblivious {
         matches: (0..n).map(|robot| if (2..n - 2).contains(&robot) { 2 } else { robot }).collect(),
         pattern,
         ..Oblivious::default()
+    }
+}
+
+/// A member of that family, moved to where its pattern was `formed` by robots with unit 1. The
+/// pattern reads the same from both ends, so it does not matter which of them comes first.
+pub(super) fn laid_along(member: &Oblivious, formed: Vec<Placed>) -> Oblivious {
+    let mut order: Vec<usize> = (0..formed.len()).collect();
+    order.sort_by_key(|robot| &formed[*robot].at);
+    let [first, last] = [0, formed.len() - 1].map(|place| &formed[order[place]].at);
+    let length = &member.pattern[formed.len() - 1].x;
+    let moved = |robot: &Placed| Placed {
+        at: first.towards(last, &robot.at.x.checked_div(length).unwrap_or_default()),
+        ..formed[0].clone()
+    };
+    Oblivious {
+        impostor: member.impostor.iter().map(moved).collect(),
+        matches: member.matches.iter().map(|place| order[*place]).collect(),
+        formed,
+        ..member.clone()
     }
 }
 

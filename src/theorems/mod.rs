@@ -15,7 +15,7 @@ mod tests;
 
 use crate::error::Error;
 use crate::lang::Model;
-pub(crate) use adversary::{against_oblivious, against_symmetric};
+pub(crate) use adversary::{against_oblivious, against_symmetric, plain_starts};
 pub(crate) use certificate::{Certificate, Ending, Oblivious, Outcome, Run, Symmetric};
 pub(crate) use check::{TOO_MANY_CASES, verify};
 pub(crate) use families::{MAX_K, paper_family, paper_pattern, smallest};

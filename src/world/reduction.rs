@@ -37,6 +37,8 @@ pub(crate) enum Reduction {
     Cuts,
     /// A proof leaves out a state that another contains, and joins cases that come out alike.
     Subsumption,
+    /// A proof also tries small concrete starts, where most wrong rules fail sooner.
+    Trials,
 }
 
 /// Whether to record which arms of the rule were taken.

@@ -21,7 +21,7 @@ fn every_built_in_expectation_is_met() {
     assert_eq!(output.stderr, "");
     assert_eq!(
         output.stdout.lines().filter(|line| line.starts_with("ok      rendezvous/")).count(),
-        120
+        120 + 27
     );
     for mutant in std::fs::read_dir(repository().join("models/mutants")).unwrap() {
         let name = format!("mutants/{}:", mutant.unwrap().path().file_stem().unwrap().display());

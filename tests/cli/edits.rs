@@ -1,6 +1,6 @@
 //! Checking lemmas and edits for every start, and the output that scripts read.
 
-use crate::run::{Desk, run};
+use crate::run::{Desk, repository, run};
 
 /// The robot on the right goes this share of the way to the other, once.
 fn stepper(share: &str, more: &str) -> String {
@@ -24,7 +24,7 @@ fn diff_without_a_family_compares_proofs() {
     diff("whole", "half").exits(0).prints("violated -> holds");
     diff("whole", "whole").exits(0).prints("Both violate apart");
     diff("half", "half-dark").exits(1).prints("absent -> violated");
-    diff("half-dark", "half").exits(0).prints("no longer claims dark");
+    diff("half-dark", "half").exits(0).prints("dropped the claim dark");
     // A violation that both have must not hide one that is new.
     diff("half-dark", "whole-dark").exits(1).prints("Both violate dark").prints("to apart");
     desk.run("diff half.swarm third.swarm --n 2 --max-states 1").exits(3);
@@ -33,6 +33,133 @@ fn diff_without_a_family_compares_proofs() {
     desk.run("diff half.swarm third.swarm --n 2 --grid 2x2 --scheduler ssync")
         .exits(0)
         .warns("swarmcheck diff half.swarm third.swarm --n 2 --scheduler ssync");
+}
+
+/// A folder with one of the models under `tests/faults`, as `m.swarm`.
+fn desk_with(name: &str) -> Desk {
+    let desk = Desk::new();
+    desk.write("m.swarm", std::fs::read(repository().join("tests/faults").join(name)).unwrap());
+    desk
+}
+
+#[test]
+fn diff_shows_a_view_that_arises_or_proves_that_none_does() {
+    let (desk, half) = (Desk::new(), stepper("1/2", ""));
+    let with_share = |share: &str| stepper(&format!("(if {share} {{ 1/3 }} else {{ 1/2 }})"), "");
+    desk.write("old.swarm", &half);
+    for (new, agree) in [
+        (half.replace("* 1/2", "/ 2"), Some(true)),
+        (half.replace("off, done", "off, spare, done"), Some(true)),
+        // No robot that is off gets to see this.
+        (with_share("the(seen).x > 0"), Some(true)),
+        (with_share("the(seen).y == 7 * unit"), Some(false)),
+        (with_share("pattern[1].x == 5"), Some(false)),
+        (with_share("the(seen).light == done"), Some(false)),
+        (half.replace("done", "over"), Some(false)),
+        (half.replace("two-axis", "one-axis"), None),
+        // Only one of the two has starts from which the difference arises.
+        (
+            with_share("the(seen).y == 0") + "assume apart_in_y: min(robots).y != max(robots).y",
+            Some(false),
+        ),
+        (stepper("1/3", "").replace("off, done", "done, off"), Some(false)),
+    ] {
+        desk.write("new.swarm", &new);
+        for sides in ["old.swarm new.swarm", "new.swarm old.swarm"] {
+            let report = desk.run(&format!("diff {sides} --n 2 --json")).exits(0).json();
+            assert_eq!(report["rules_agree"].as_bool(), agree, "{sides}: {new}");
+            assert_eq!(report["view"].is_object(), agree == Some(false), "{sides}: {new}");
+        }
+    }
+}
+
+#[test]
+fn a_counterexample_has_a_plain_start_and_says_its_pattern() {
+    let desk = desk_with("one-mover.swarm");
+    for trials in ["", "--no-reduction trials"] {
+        let prove = format!("prove m.swarm --n 3 --property one_mover --json {trials}");
+        let trace = desk.run(&prove).exits(1).json()["properties"][0]["trace"].clone();
+        assert!(trace["events"].as_array().unwrap().len() <= 14, "{trace}");
+        let numbers = format!("{}{}", trace["robots"], trace["pattern"]);
+        assert!(!numbers.contains(['/', '4', '5', '6', '7', '8', '9']), "{numbers}");
+        desk.write("t.json", trace.to_string());
+    }
+    desk.run("render t.json").prints("the pattern is 0,0 0,1 0,2");
+    for format in ["svg", "dot", "html", "tikz"] {
+        desk.run(&format!("render t.json --to {format}")).prints("pattern 0,0 0,1 0,2");
+    }
+    desk.run("check m.swarm --robots '0,0 1,1 2,1'").exits(0).prints("Pattern  block: 0,0 0,1 1,0");
+}
+
+#[test]
+fn a_refutation_is_the_same_for_any_threads_and_shards() {
+    let desk = desk_with("wrong-guard.swarm");
+    for proof in ["m.swarm", "apf-one-axis-printed", "apf-one-axis-printed --no-reduction trials"] {
+        let prove = format!("prove {proof} --n 3 --property no_collision --json");
+        let whole = desk.run(&format!("{prove} --threads 1")).exits(1).stdout;
+        assert_eq!(desk.run(&format!("{prove} --threads 3")).stdout, whole);
+        for shard in 0..2 {
+            desk.run(&format!("{prove} --shard {shard}/2 --out o"));
+        }
+        assert_eq!(desk.run("merge o --json").stdout, whole);
+        std::fs::remove_dir_all(desk.path("o")).unwrap();
+    }
+}
+
+#[test]
+fn a_part_without_end_keeps_no_other_waiting() {
+    // Robots that are not on one vertical line drift apart for ever, and their part comes first.
+    let desk = Desk::new();
+    desk.write(
+        "m.swarm",
+        "agreement two-axis
+        rule {
+          if any(r.x == 0 and r.y == 17 * unit for r in seen) { move min(r for r in seen if r.x == 0) }
+          else if all(r.x != 0 for r in seen) { move (max(r.x * r.y + unit for r in seen), min(r.y for r in seen) / 3) }
+        }
+        always apart: all(a.pos != b.pos or a.x != 0 for a in robots for b in robots if a != b)",
+    );
+    desk.run("prove m.swarm --n 3 --threads 1 --no-reduction trials --max-time 5m").exits(1);
+}
+
+#[test]
+fn a_proof_names_the_branches_that_no_start_can_fire() {
+    let desk = Desk::new();
+    desk.write(
+        "m.swarm",
+        stepper("(if the(seen).x > 0 { 1/3 } else if the(seen).x == -77 { 1/4 } else { 1/2 })", ""),
+    );
+    let coverage =
+        &desk.run("prove m.swarm --n 2 --coverage --json --out o").exits(0).json()["coverage"];
+    assert_eq!(coverage["never_fired"].as_array().unwrap().len(), 1, "{coverage}");
+    assert_eq!(coverage["never_fired"][0]["text"], "if the(seen).x > 0");
+    desk.run("merge o --coverage").prints("No start can fire");
+    desk.run("prove m.swarm --n 2 --coverage --max-states 1").exits(3).prints("Branches not known");
+    // Which of these arms a loop gets to depends on the order in which it tries the robots.
+    let either =
+        "(if any((if r.y > 0 { true } else { r.y <= 0 }) for r in everyone) { 1/2 } else { 1/3 })";
+    desk.write("loop.swarm", stepper(either, ""));
+    let coverage =
+        &desk.run("prove loop.swarm --robots '0,0 1,1' --coverage --json").json()["coverage"];
+    assert_eq!(coverage["never_fired"].as_array().unwrap().len(), 1, "{coverage}");
+    // After an edit the saved results are kept until the user gives them up.
+    desk.write("m.swarm", stepper("1", ""));
+    desk.run("prove m.swarm --n 2 --out o")
+        .refuses("a proof with another model text")
+        .refuses("--redo");
+    desk.run("prove m.swarm --n 2 --out o --redo").exits(1);
+}
+
+#[test]
+fn an_oblivious_rule_that_measures_distances_gets_its_counterexample() {
+    let desk = desk_with("ranks.swarm");
+    desk.run("impossible oblivious --model m.swarm").exits(0).prints("stuck in the impostor");
+    let papers = "Impostor  0,0 1,0 3/2,0 2,0 5/2,0 3,0 7/2,0 4,0 9/2,0 5,0 6,0";
+    desk.run("impossible oblivious --paper 3 --model m.swarm").exits(0).prints(papers);
+    let farthest = desk.read("m.swarm").replace("dist(ps[0], ps[1])", "dist(ps[0], ps[n - 1])");
+    desk.write("m.swarm", farthest).run("impossible oblivious --model m.swarm --rounds 3").exits(0);
+    let irrational = "impossible oblivious --pattern row --robots '0,0 1,1 2,4' --model m.swarm";
+    desk.run(irrational).exits(3).prints("Start     0,0 1,1 2,4");
 }
 
 #[test]

@@ -53,6 +53,7 @@ fn of_one_search() -> impl Iterator<Item = Reduction> {
                 | Reduction::SharedStates
                 | Reduction::Cuts
                 | Reduction::Subsumption
+                | Reduction::Trials
         )
     })
 }

@@ -45,7 +45,7 @@ impl Fault {
 }
 
 /// A set of the rule's arms, by number.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Branches(SmallVec<[u64; 2]>);
 
 impl Branches {

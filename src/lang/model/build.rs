@@ -49,6 +49,7 @@ impl Model {
             defaults: Vec::new(),
             format: 1 + u64::from(loader.is_extended),
             algorithm: Algorithm::Missing,
+            rival: None,
             symmetry: Symmetry::OF_ANY_RULE,
             branches: Vec::new(),
             action_arms: Branches::default(),
