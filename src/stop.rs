@@ -66,16 +66,20 @@ impl Meter {
 /// Once that says yes, a stop is due for the rest of `work`. A meter outside it counts all of this
 /// work at its end.
 pub(crate) fn metered<T>(is_enough: impl Fn(u64) -> bool + 'static, work: impl FnOnce() -> T) -> T {
-    let (value, asked) = metered_apart(is_enough, work);
+    let (value, asked) = counted(is_enough, work);
     METER.with_borrow(|outer| outer.as_ref().map(|outer| outer.count(asked)));
     value
 }
 
-/// The same for work that a meter outside it must not count. Also returns the count.
+/// The same for work that a meter outside it must not count.
 pub(crate) fn metered_apart<T>(
     is_enough: impl Fn(u64) -> bool + 'static,
     work: impl FnOnce() -> T,
-) -> (T, u64) {
+) -> T {
+    counted(is_enough, work).0
+}
+
+fn counted<T>(is_enough: impl Fn(u64) -> bool + 'static, work: impl FnOnce() -> T) -> (T, u64) {
     let (asked, is_spent) = Default::default();
     let outer = METER.replace(Some(Meter { asked, is_spent, is_enough: Box::new(is_enough) }));
     let value = work();

@@ -139,8 +139,10 @@ impl Merge {
     fn join_proof(&self, shards: &Shards, runner: &Runner) -> Result<Verdict, Error> {
         if let Some((plan, files)) = self.to_redo::<Outline>(shards)? {
             plan.tasks.solver()?.map_or(Ok(()), Program::try_out)?;
-            let stopped =
-                self.with_proof(&plan, runner, |_, _, proof| match proof.divide()? {
+            // Shards that are kept must fit those that are made again.
+            let shuns_shortcuts = shards.tasks().all(|own: Outline| !own.proof.shortcuts);
+            let stopped = self.with_proof((&plan, shuns_shortcuts), runner, |_, _, proof| {
+                match proof.divide()? {
                     // The plan is made afresh, since this engine may divide the proof differently.
                     Ok(parts) => rerun(&proof.plan(&plan.model, &parts), files, |share| {
                         proof.search(&parts, share)
@@ -148,13 +150,14 @@ impl Merge {
                     Err(_) => {
                         Ok(Some("stopped before the parts of the proof were known".to_owned()))
                     }
-                })?;
+                }
+            })?;
             if let Some(why) = stopped {
                 return Ok(unfinished(&why));
             }
         }
         let Merged { plan, ending } = &shards.merge::<Outline>()?;
-        self.with_proof(plan, runner, |model, options, proof| {
+        self.with_proof((plan, !plan.tasks.proof.shortcuts), runner, |model, options, proof| {
             let report = proof.report(&plan.tasks, ending)?;
             if !self.is_silent {
                 console::warn(ending.outdated.warning());
@@ -171,7 +174,7 @@ impl Merge {
     /// Sets up the proof that `plan` describes, for `body`.
     fn with_proof<R>(
         &self,
-        plan: &Plan<Outline>,
+        (plan, shuns_shortcuts): (&Plan<Outline>, bool),
         runner: &Runner,
         body: impl FnOnce(&Model, &Options, &Proof<'_>) -> Result<R, Error>,
     ) -> Result<R, Error> {
@@ -180,7 +183,8 @@ impl Merge {
         let (options, mut scope) = (self.limited(run.for_proof(&model)?), plan.tasks.scope()?);
         scope.pattern = patterns.pop();
         let solver = plan.tasks.solver()?;
-        let aids = Aids { solver, keep_question: None, on_retry: Some(announce_retry) };
+        let aids =
+            Aids { solver, keep_question: None, on_retry: Some(announce_retry), shuns_shortcuts };
         body(&model, &options, &Proof::new(&model, &scope, &options, aids, runner)?)
     }
 

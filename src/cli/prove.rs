@@ -15,9 +15,9 @@ use crate::files::{ensure_folder, write_file};
 use crate::jobs::{Runner, digest};
 use crate::lang::Model;
 use crate::prove::Program;
-use crate::prove::{Aids, Proof, Scope};
+use crate::prove::{Aids, Outline, Proof, Scope};
 use crate::render::count;
-use crate::world::Options;
+use crate::world::{Coverage, Options};
 
 /// Prove a model's claims for every real start, unit, orientation and pattern
 #[derive(Args)]
@@ -68,11 +68,20 @@ impl Prove {
     pub fn run(self, model: Model) -> Result<Status, Error> {
         let began = Instant::now();
         let model = &warn_about(model, self.from.as_deref());
-        let options = &Options { certify: !self.no_certify, ..self.run.for_proof(model)? };
+        let coverage = if self.report.coverage { Coverage::Full } else { Coverage::Off };
+        let options =
+            &Options { certify: !self.no_certify, coverage, ..self.run.for_proof(model)? };
         let write =
             self.smtlib.as_deref().map(|folder| move |text: &str| write_question(folder, text));
         let keep_question = write.as_ref().map(|write| write as _);
-        let aids = Aids { solver: self.solver, keep_question, on_retry: Some(announce_retry) };
+        let shuns_shortcuts =
+            self.sharing.earlier_tasks::<Outline>().is_some_and(|own| !own.proof.shortcuts);
+        let aids = Aids {
+            solver: self.solver,
+            keep_question,
+            on_retry: Some(announce_retry),
+            shuns_shortcuts,
+        };
         let runner = Runner::new(self.sharing.threads.threads, &options.limits, began);
         let proof = Proof::new(model, &self.scope()?, options, aids, &runner)?;
         self.solver.map_or(Ok(()), Program::try_out)?;

@@ -15,8 +15,8 @@ use crate::sweep::Summary;
 use crate::trace::write_document;
 use crate::world::Options;
 
-pub(super) fn announce_retry(claims: &[String]) {
-    console::note(&format!("Trying {} again without the cuts.", claims.join(", ")));
+pub(super) fn announce_retry(claims: &[String], without: &str) {
+    console::note(&format!("Trying {} again without {without}.", claims.join(", ")));
 }
 
 #[derive(Args)]

@@ -11,7 +11,8 @@ use super::{Status, console};
 use crate::error::Error;
 use crate::files::ensure_folder;
 use crate::jobs::{
-    Array, Ending, Passed, Plan, Shard, Share, Submission, Tasks, check_folder, unusual_words,
+    Array, Ending, Passed, Plan, Shard, Shards, Share, Submission, Tasks, check_folder,
+    unusual_words,
 };
 use crate::render::count;
 use crate::trace::{FORMAT, write_document};
@@ -56,6 +57,11 @@ pub(super) struct Work<'a, T> {
 impl SharingArgs {
     pub fn saves(&self) -> bool {
         self.out.is_some()
+    }
+
+    /// The tasks of one of the shards that are already in the folder of `--out`.
+    pub fn earlier_tasks<T: Tasks>(&self) -> Option<T> {
+        Shards::find(self.out.as_slice()).ok()?.tasks().next()
     }
 
     /// A process that only submits jobs has nothing to report or save, so a signal just ends it.

@@ -15,7 +15,12 @@ impl Monomial {
     pub const ONE: Monomial = Monomial(0);
 
     pub fn variables(self) -> impl Iterator<Item = usize> {
-        (self.0.to_le_bytes().into_iter()).map_while(|byte| usize::from(byte).checked_sub(1))
+        let mut rest = self.0;
+        std::iter::from_fn(move || {
+            let byte = (rest & 0xff) as usize;
+            rest >>= 8;
+            byte.checked_sub(1)
+        })
     }
 
     pub fn of(variables: impl Iterator<Item = usize>) -> Option<Monomial> {
@@ -31,7 +36,17 @@ impl Monomial {
         if self == Monomial::ONE || other == Monomial::ONE {
             return Some(Monomial(self.0 | other.0));
         }
-        Monomial::of(self.variables().chain(other.variables()))
+        if self.degree() + other.degree() > 8 {
+            return None;
+        }
+        // Both are sorted already, so they are merged byte by byte.
+        let (mut a, mut b, mut product, mut place) = (self.0, other.0, 0, 0);
+        while a | b != 0 {
+            let larger = if a & 0xff >= b & 0xff { &mut a } else { &mut b };
+            (product, place, *larger) =
+                (product | (*larger & 0xff) << place, place + 8, *larger >> 8);
+        }
+        Some(Monomial(product))
     }
 
     pub fn degree(self) -> usize {
@@ -46,9 +61,14 @@ impl Monomial {
 
     /// The power of `variable`, and the rest.
     pub fn split(self, variable: usize) -> (usize, Monomial) {
-        let power = self.variables().filter(|v| *v == variable).count();
-        let rest = Monomial::of(self.variables().filter(|v| *v != variable));
-        (power, rest.unwrap_or(self))
+        let (mut power, mut rest, mut place) = (0, 0, 0);
+        for own in self.variables() {
+            match own == variable {
+                true => power += 1,
+                false => (rest, place) = (rest | (own as u64 + 1) << place, place + 8),
+            }
+        }
+        (power, Monomial(rest))
     }
 }
 
@@ -208,6 +228,16 @@ impl Poly {
 
     pub fn value_at(&self, point: &[Rat]) -> Rat {
         self.value_with(|variable| &point[variable])
+    }
+
+    /// The sign at a point. Most are whole numbers of a few digits, which need no fractions.
+    pub fn sign_at(&self, point: &[Rat]) -> Signs {
+        let whole = self.0.iter().try_fold(0_i64, |sum, (monomial, factor)| {
+            let times =
+                |product: i64, variable: usize| product.checked_mul(point[variable].to_integer()?);
+            sum.checked_add(monomial.variables().try_fold(factor.to_integer()?, times)?)
+        });
+        Signs::of(whole.map_or_else(|| self.value_at(point).sign(), |value| value.cmp(&0)))
     }
 
     fn value_with<'a>(&self, value: impl Fn(usize) -> &'a Rat) -> Rat {

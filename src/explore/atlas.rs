@@ -18,7 +18,7 @@ use crate::hash::{FastMap, Interner};
 use crate::lang::{Branches, ClaimKind, Model};
 use crate::search::{StateId, Store};
 use crate::symbolic::real::members;
-use crate::world::{Findings, Limit, Options, Reduction, Robot, Start, Watch, World};
+use crate::world::{Findings, Limit, Options, Reduction, Robot, Start, StepKind, Watch, World};
 
 /// Larger swarms seldom meet each other's states.
 const MAX_ROBOTS: usize = 12;
@@ -55,6 +55,17 @@ struct Edge {
     order: u32,
     /// How many robots set off.
     moves: u32,
+    /// `None` for a step that is no event of a shared instant.
+    turn: Option<Turn>,
+}
+
+/// Events that share an instant lead to the same state as the same events taken in this order. A
+/// move takes time, so none ends at the instant at which it starts.
+#[derive(Clone, Copy)]
+enum Turn {
+    Look,
+    End,
+    LightOrStart,
 }
 
 #[derive(Clone)]
@@ -170,17 +181,25 @@ impl Chart {
         }
         let robots: SmallVec<[&Robot; MAX_ROBOTS]> = self.store.state(state).collect();
         let scene = system.scene(&self.store.parts, self.store.words(state), &robots);
-        let mut steps: Vec<SmallVec<[(usize, Robot); 2]>> = Vec::new();
+        let mut steps = Vec::new();
         let (label, results) = system
             .visit(&scene, &robots, &mut |step| {
-                steps.push(step.changes.into());
+                let turn = match step.kind {
+                    StepKind::Look => Some(Turn::Look),
+                    StepKind::Act if step.actors().any(|own| robots[own].is_moving()) => {
+                        Some(Turn::End)
+                    }
+                    StepKind::Act => Some(Turn::LightOrStart),
+                    StepKind::Crash | StepKind::Split => None,
+                };
+                steps.push((SmallVec::<[(usize, Robot); 2]>::from(step.changes), turn));
                 if steps.len() > MAX_WALK { Err(Limit::States) } else { Ok(()) }
             })
             .ok()?;
         let facts = self.facts.intern(&Facts::of(system, label, &robots));
         let (before, first): (SmallVec<[Robot; MAX_ROBOTS]>, _) =
             (robots.into_iter().cloned().collect(), self.edges.len() as u32);
-        for changes in &steps {
+        for (changes, turn) in &steps {
             let mut after: SmallVec<[&Robot; MAX_ROBOTS]> = before.iter().collect();
             changes.iter().for_each(|(index, robot)| after[*index] = robot);
             let moves = changes
@@ -188,7 +207,7 @@ impl Chart {
                 .filter(|(index, robot)| robot.is_moving() && !before[*index].is_moving())
                 .count() as u32;
             let (target, order) = self.add(pattern, &after);
-            self.edges.push(Edge { target, order, moves });
+            self.edges.push(Edge { target, order, moves, turn: *turn });
         }
         let expanded = Expanded { facts, edges: first..self.edges.len() as u32 };
         if results.read_pattern {

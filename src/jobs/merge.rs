@@ -55,6 +55,13 @@ impl Shards {
         self.paths.iter().find_map(kind).unwrap_or(false)
     }
 
+    /// The descriptions of the tasks in those files that have a readable one.
+    pub fn tasks<T: Tasks>(&self) -> impl Iterator<Item = T> {
+        let read =
+            |path: &PathBuf| T::deserialize(read_json(path).ok()?.pointer("/plan/family")?).ok();
+        self.paths.iter().filter_map(read)
+    }
+
     /// Refuses shards that are missing, duplicate, damaged, unfinished or of another job.
     pub fn merge<T: Tasks>(&self) -> Result<Merged<T>, Error> {
         self.gather(false).map(|(merged, _)| merged)

@@ -431,7 +431,7 @@ impl<'a> Reasoner<'a> {
     }
 
     fn is_met(&self, (atom, signs): Literal, point: &[Rat]) -> bool {
-        signs.has(Signs::of(self.numbers.poly(atom).value_at(point).sign()))
+        signs.has(self.numbers.poly(atom).sign_at(point))
     }
 
     /// Whether these literals are shown to be impossible. If not, the oracle's point is noted.

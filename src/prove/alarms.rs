@@ -140,7 +140,9 @@ impl<'a> Tracker<'a> {
         spots: &[(StateId, Conditions)],
         why: &dyn Fn() -> String,
     ) {
-        for (id, conditions) in spots {
+        for (id, conditions) in
+            spots.iter().filter(|_| !(is_inherited && self.problem.takes_shortcuts))
+        {
             let path: Vec<StateId> = self.subsumer.ancestors(*id).collect();
             self.attempt(search, (name, None), &path, conditions);
         }

@@ -48,8 +48,7 @@ fn search(
     problem.is_midway = !handovers.is_empty();
 
     let most = states.saturating_mul(WORK_PER_STATE).min(MAX_WORK) as u64;
-    let dbg_t = std::time::Instant::now(); //DBG
-    let (outcome, asked) = stop::metered_apart(
+    let (total, is_stopped) = stop::metered(
         move |asked| asked > most,
         || {
             let roots = match problem.is_midway {
@@ -58,16 +57,7 @@ fn search(
             };
             Ok::<_, Error>((problem.prove_part(&roots, &Alone, watch), stop::is_due()))
         },
-    );
-    let (total, is_stopped) = outcome?;
-    if std::env::var("SC_DEBUG").is_ok() {
-        eprintln!(
-            "follow midway {} states {} polls {asked} of {most} ms {} stopped {is_stopped}",
-            problem.is_midway,
-            total.figures.states,
-            dbg_t.elapsed().as_millis()
-        );
-    } //DBG
+    )?;
     let is_complete = !is_stopped && (options.keep_going || total.first_violation().is_none());
 
     report.scope.limit = watch.reached().or(report.scope.limit);

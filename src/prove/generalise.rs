@@ -4,13 +4,10 @@
 //! All of this is guessing. Soundness needs only that the result contains the new state, and that
 //! is proved before it is returned.
 
-use rand::{Rng, SeedableRng};
-use rand_chacha::ChaCha8Rng;
-
 use super::contain::{contains, fits, instance};
 use super::state::State;
-use crate::exact::{Rat, Signs};
-use crate::symbolic::real::{Conditions, Effort, MAX_VARIABLES, Term};
+use crate::exact::{Poly, Signs};
+use crate::symbolic::real::{Conditions, Effort, Term};
 
 /// A state with a variable wherever the terms of the two differ, and with conditions that both
 /// meet. Unless `is_thorough`, none of the new state's conditions is tried, so that repeating this
@@ -61,52 +58,51 @@ pub(super) fn generalise(old: &State, new: &State, is_thorough: bool) -> Option<
     general.normalized().into_iter().find(|general| contains(general, new, None))
 }
 
-/// Guesses the linear equations between slots that hold in both states, from their values at
-/// unrelated points. A wrong guess is caught when the result is tested.
+/// Finds the linear equations between slots that hold in both states.
 struct Relations<'a> {
-    states: [&'a State; 2],
-    points: Vec<Vec<Rat>>,
-    /// Linearly independent terms, with their values at the points, in echelon form.
-    basis: Vec<(Term, Vec<Rat>)>,
+    /// Each state with a common denominator of its slots.
+    states: [(&'a State, Term); 2],
+    /// Linearly independent terms, with their numerators in both states, in echelon form.
+    basis: Vec<(Term, [Poly; 2])>,
 }
 
 impl<'a> Relations<'a> {
     fn new(states: [&'a State; 2]) -> Relations<'a> {
-        let count = states[0].slot_variables().count_ones() as usize + 6;
-        let mut rng = ChaCha8Rng::seed_from_u64(0);
-        let points = (0..count)
-            .map(|_| {
-                (0..MAX_VARIABLES).map(|_| Rat::from(rng.random_range(1..100_000i64))).collect()
-            })
-            .collect();
-        Relations { states, points, basis: vec![(Term::ONE, vec![Rat::ONE; 2 * count])] }
+        let states = states.map(|state| {
+            let clear = |common: Term, slot: usize| {
+                common.times(state.slots[slot].times(common).denominator())
+            };
+            (state, state.known_slots().fold(Term::ONE, clear))
+        });
+        let mut relations = Relations { states, basis: Vec::new() };
+        relations.basis.extend(relations.numerators(|_| Term::ONE).map(|one| (Term::ONE, one)));
+        relations
+    }
+
+    fn numerators(&self, term: impl Fn(&State) -> Term) -> Option<[Poly; 2]> {
+        let [old, new] = self.states.map(|(state, common)| term(state).times(common).fraction());
+        Some([old?.0, new?.0])
     }
 
     /// The slot as a linear combination of the slots before it. If it is none, it joins the basis
     /// and gets the term `own`.
     fn express(&mut self, slot: usize, own: Term) -> Term {
-        let each = self
-            .states
-            .iter()
-            .flat_map(|state| self.points.iter().map(|point| state.slots[slot].value_at(point)));
-        let (mut values, mut part): (Vec<Rat>, _) =
-            (each.map(Option::unwrap_or_default).collect(), Term::ZERO);
+        let Some(mut rest) = self.numerators(|state| state.slots[slot]) else { return own };
+        let mut part = Term::ZERO;
         for (term, known) in &self.basis {
-            let Some(factor) =
-                values.iter().zip(known).find_map(|(value, known)| value.checked_div(known))
-            else {
-                continue;
-            };
-            values
-                .iter_mut()
-                .zip(known)
-                .for_each(|(value, known)| *value = value.minus(&factor.times(known)));
-            part = part.plus(term.times(Term::constant(factor)));
+            let side = usize::from(known[0].terms().is_empty());
+            let share = known[side].terms().last().and_then(|(monomial, lead)| {
+                rest[side].terms().iter().find(|own| own.0 == *monomial)?.1.checked_div(lead)
+            });
+            if let Some(share) = share {
+                rest = [0, 1].map(|side| rest[side].plus(&known[side].scaled(&share.negated())));
+                part = part.plus(term.times(Term::constant(share)));
+            }
         }
-        if values.iter().all(Rat::is_zero) {
+        if rest.iter().all(|poly| poly.terms().is_empty()) {
             return part;
         }
-        self.basis.push((own.minus(part), values));
+        self.basis.push((own.minus(part), rest));
         own
     }
 }

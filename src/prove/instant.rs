@@ -10,7 +10,7 @@ use crate::lang::{
     Swarm, collision,
 };
 use crate::symbolic::Tower;
-use crate::symbolic::real::{Case, Conditions, Real, RealFrame, Term, cover};
+use crate::symbolic::real::{Case, Conditions, Real, RealFrame, Term, cover, cover_guessing};
 use crate::world::{Limit, Reduction};
 
 /// Why the rule or a claim cannot be run on a state as it is. For the first two, the state is split
@@ -36,6 +36,13 @@ pub(super) struct Remarks {
     pub root_at: Option<Span>,
 }
 
+impl Remarks {
+    pub fn add(&mut self, other: &Remarks) {
+        self.branches.extend(&other.branches);
+        self.root_at = self.root_at.or(other.root_at);
+    }
+}
+
 /// A symbolic state in the form that the evaluator of the language takes.
 pub(super) struct Instant<'a> {
     problem: &'a Problem<'a>,
@@ -49,6 +56,9 @@ pub(super) struct Instant<'a> {
     pairs: Vec<(usize, usize)>,
     /// Whether the rule or a claim has asked for a point of the pattern.
     read_pattern: Cell<bool>,
+    /// One bit for each robot, which is cleared once its look is known to decide nothing anywhere in
+    /// the state.
+    pub may_act: Cell<u128>,
 }
 
 impl GlobalState<Real, RealFrame> for Instant<'_> {
@@ -71,8 +81,8 @@ impl GlobalState<Real, RealFrame> for Instant<'_> {
         &self.pairs
     }
 
-    fn never_acts(&self, _robot: usize) -> bool {
-        false
+    fn never_acts(&self, robot: usize) -> bool {
+        self.may_act.get() >> robot & 1 == 0
     }
 }
 
@@ -101,6 +111,7 @@ impl<'a> Instant<'a> {
             frames: (0..n).map(frames).collect(),
             pairs: (0..n).flat_map(|a| (0..a).map(move |b| (a, b))).collect(),
             read_pattern: Cell::new(false),
+            may_act: Cell::new(u128::MAX),
         }
     }
 
@@ -188,12 +199,29 @@ impl<'a> Instant<'a> {
     /// Runs `code` once for each case of `conditions`. A case has a fault or no value only if the
     /// code is undefined or too intricate there; everything else that can go wrong is an
     /// [`Obstacle`].
-    pub fn cases<T>(
+    pub fn cases<T: PartialEq>(
+        &self,
+        conditions: &mut Conditions,
+        code: impl FnMut() -> Result<T, Fault>,
+    ) -> Result<Vec<Case<Result<T, Fault>>>, Obstacle> {
+        self.merged_cases(conditions, code, |known, value| *known == value)
+    }
+
+    /// The same for values that `merge` compares. It may add to the first what the second has besides.
+    pub fn merged_cases<T>(
         &self,
         conditions: &mut Conditions,
         mut code: impl FnMut() -> Result<T, Fault>,
+        merge: impl Fn(&mut T, T) -> bool,
     ) -> Result<Vec<Case<Result<T, Fault>>>, Obstacle> {
-        let mut cases = cover(conditions, &mut code);
+        let merge = |known: &mut Result<T, Fault>, value| match (known, value) {
+            (Ok(known), Ok(value)) => merge(known, value),
+            _ => false,
+        };
+        let mut cases = match self.problem.guesses_sight() {
+            true => cover_guessing(conditions, &mut code, merge),
+            false => cover(conditions, &mut code),
+        };
         // Solving equations for a mover's position raises the degrees of other terms. If some case
         // has become too intricate, all are tried again without that.
         if !self.lacks_pattern()

@@ -58,9 +58,7 @@ impl Looks {
             return Ok(known.clone());
         }
         let note = |(each, own): (_, Remarks)| {
-            let mut all = self.remarks.borrow_mut();
-            all.branches.extend(&own.branches);
-            all.root_at = all.root_at.or(own.root_at);
+            self.remarks.borrow_mut().add(&own);
             each
         };
         let noted = |Case { conditions, choices, value }: Case<Result<_, Fault>>| Case {
@@ -68,8 +66,12 @@ impl Looks {
             choices,
             value: value.map(|value| value.map(note)),
         };
-        let cases: Cases =
-            instant.cases(conditions, || instant.decide(robot))?.into_iter().map(noted).collect();
+        let merge = |known: &mut (_, Remarks), (each, remarks): (_, Remarks)| {
+            known.1.add(&remarks);
+            known.0 == each
+        };
+        let cases = instant.merged_cases(conditions, || instant.decide(robot), merge)?;
+        let cases: Cases = cases.into_iter().map(noted).collect();
         // The variable for a square root is defined only while one state is expanded, so a look
         // with one cannot be kept.
         if is_shared && !has_radicals() {

@@ -33,6 +33,9 @@ pub(crate) struct Division {
     pub cuts: Vec<String>,
     pub solver: Option<String>,
     pub parts: u64,
+    /// Whether it was divided with the shortcuts, which format 2 did not have.
+    #[serde(default)]
+    pub shortcuts: bool,
     /// Of the roots, since part k must be the same search in every shard.
     digest: String,
 }
@@ -50,6 +53,7 @@ impl Outline {
             cuts: problem.cuts.iter().map(|cut| cut.0.clone()).collect(),
             solver: problem.backing.program.map(|program| program.name().to_owned()),
             parts: roots.len() as u64,
+            shortcuts: problem.takes_shortcuts,
             digest: format!("{:.20}", digest(&format!("[{}]", fingerprints.join(", ")))),
         };
         Outline { n: problem.sizes(), proof }

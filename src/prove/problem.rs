@@ -11,7 +11,8 @@ use crate::explore::Goal;
 use crate::lang::{ClaimKind, FrameReads, Model, Predicate, Symmetry};
 use crate::symbolic::real::{Case, Conditions, Effort, Term, join};
 use crate::world::{
-    FrameClass, Obligation, Options, Pattern, Reduction, Start, Timing, Untried, World, classes,
+    Coverage, FrameClass, Obligation, Options, Pattern, Reduction, Start, Timing, Untried, World,
+    classes,
 };
 
 /// The starts that a proof speaks of.
@@ -54,6 +55,11 @@ pub(crate) struct Problem<'a> {
     /// Whether the roots are states that `check` reached in mid-execution. A trace must begin at a
     /// start, so none can be made from there, and the first alarm ends the search.
     pub(super) is_midway: bool,
+    /// Whether to take three shortcuts, none of which loses an execution. The least y of the pattern
+    /// need not be 0, which spares a case for each point. A cut's family is not split by the pattern
+    /// before that is read. And no trace is sought for an alarm that counts only if its goal was owed
+    /// at the cut, which it seldom is. A claim that this leaves in doubt is tried again without them.
+    pub(super) takes_shortcuts: bool,
 }
 
 /// Of frames that the rule and the claims cannot tell apart, only the first; and for each frame of
@@ -143,6 +149,7 @@ impl<'a> Problem<'a> {
             turns,
             given: None,
             is_midway: false,
+            takes_shortcuts: options.uses(Reduction::Shortcuts),
             classes: classes(&[false, true].map(|side| Frame::new(Point::new(1, 0), side))),
         })
     }
@@ -209,6 +216,18 @@ impl<'a> Problem<'a> {
         let all = self.obligations(n).into_iter().enumerate();
         all.filter(|(_, one)| kinds.contains(&one.claim.kind))
             .fold(0, |set, (index, _)| set | 1 << index)
+    }
+
+    /// A guess may enter arms of the rule that no real view does, which would spoil `--coverage`.
+    pub(super) fn guesses_sight(&self) -> bool {
+        self.options.uses(Reduction::GuessedSight) && self.options.coverage != Coverage::Full
+    }
+
+    /// Whether a proof without the shortcuts would be another one.
+    pub(super) fn has_shortcuts(&self) -> bool {
+        let claims = Vec::from_iter(self.goals.iter().filter_map(Goal::claim).cloned());
+        let reads_pattern = self.pattern.is_none() && self.model.reads_pattern(&claims);
+        self.takes_shortcuts && (reads_pattern || !self.cuts.is_empty())
     }
 
     pub(super) fn timing(&self) -> Timing {

@@ -1,4 +1,4 @@
-//! A whole proof: dividing it into parts, searching those, and trying again without the cuts.
+//! A whole proof: dividing it into parts, searching those, and trying again for what is left in doubt.
 //!
 //! [`prove`] takes these steps in one go. The command takes the same steps of a [`Proof`] one by
 //! one, since it may search only a shard of the parts, or get the results from files.
@@ -66,8 +66,10 @@ pub(crate) struct Aids<'a> {
     pub solver: Option<Program>,
     /// Gets each question that was refuted or left open, in SMT-LIB.
     pub keep_question: Option<KeepQuestion<'a>>,
-    /// Gets the names of the claims that are about to be tried without the cuts.
-    pub on_retry: Option<fn(&[String])>,
+    /// Gets the names of the claims that are about to be tried again, and what that goes without.
+    pub on_retry: Option<fn(&[String], &str)>,
+    /// Whether it must fit shards that were divided without the shortcuts.
+    pub shuns_shortcuts: bool,
 }
 
 pub(crate) struct Proof<'a> {
@@ -97,8 +99,9 @@ impl<'a> Proof<'a> {
         }
         let backing =
             Backing { program: aids.solver, keeps_questions: aids.keep_question.is_some() };
-        let problem =
+        let mut problem =
             Problem::new(model, options, scope.starts.clone(), scope.pattern.clone(), backing)?;
+        problem.takes_shortcuts &= !aids.shuns_shortcuts;
         if problem.sizes().is_empty() {
             return Err(Error::new("the scope of a proof needs a number of robots"));
         }
@@ -154,17 +157,20 @@ impl<'a> Proof<'a> {
     }
 
     /// The report on `ending`, which comes from [`Proof::search`] or from merged shards. If it is
-    /// that of the whole proof, claims that the cuts leave in doubt are tried again first.
+    /// that of the whole proof, claims that are left in doubt are tried again first.
     pub fn report(&self, outline: &Outline, ending: &Ending<Tally>) -> Result<ProofReport, Error> {
         let mut properties = verdicts(&self.problem, outline.proof.parts, ending);
         let mut certificate = self.problem.blank_certificate();
         certificate.proofs = self.problem.certify(&ending.tally, &mut properties, self.runner)?;
-        if ending.shard == Shard::WHOLE
-            && !self.problem.cuts.is_empty()
-            && !self.runner.is_stopped()
-        {
-            let again = self.without_cuts(&properties, &mut certificate)?;
-            improve(&mut properties, again);
+        let retries = [
+            (self.problem.has_shortcuts(), &[Reduction::Shortcuts][..], "the shortcuts"),
+            (!self.problem.cuts.is_empty(), &[Reduction::Shortcuts, Reduction::Cuts], "the cuts"),
+        ];
+        for (may_help, reductions, what) in retries {
+            if may_help && ending.shard == Shard::WHOLE && !self.runner.is_stopped() {
+                let again = self.without((reductions, what), &properties, &mut certificate)?;
+                improve(&mut properties, again);
+            }
         }
         let _guard = self.runner.watch().enter();
         for property in &mut properties {
@@ -175,10 +181,11 @@ impl<'a> Proof<'a> {
         Ok(ProofReport::new(&self.problem, outline, ending, properties, certificate))
     }
 
-    /// A cut adds executions, and a doubt may be about one of those. So the claims that are still
-    /// unknown get a second proof, which follows every execution from its start.
-    fn without_cuts(
+    /// The shortcuts and the cuts add executions, and a doubt may be about one of those. So the claims
+    /// that are still unknown get another proof, without them.
+    fn without(
         &self,
+        (reductions, what): (&[Reduction], &str),
         properties: &[Property],
         certificate: &mut Certificate,
     ) -> Result<Vec<Property>, Error> {
@@ -190,17 +197,17 @@ impl<'a> Proof<'a> {
         {
             return Ok(Vec::new());
         }
-        let disabled = [&options.disabled[..], &[Reduction::Cuts]].concat();
+        let disabled = [&options.disabled[..], reductions].concat();
         let options = Options { properties: open, disabled, ..(*options).clone() };
         let problem = Problem::new(model, &options, scope.clone(), pattern.clone(), *backing)?;
-        let uncut = Proof { problem, aids: self.aids, runner: self.runner };
-        let Some(parts) = uncut.divide()?.ok().filter(|parts| !parts.roots.is_empty()) else {
+        let plain = Proof { problem, aids: self.aids, runner: self.runner };
+        let Some(parts) = plain.divide()?.ok().filter(|parts| !parts.roots.is_empty()) else {
             return Ok(Vec::new());
         };
-        self.aids.on_retry.inspect(|announce| announce(&options.properties));
-        let ending = uncut.search(&parts, Share::unsaved(Shard::WHOLE))?;
-        let mut again = verdicts(&uncut.problem, parts.outline.proof.parts, &ending);
-        certificate.proofs.extend(uncut.problem.certify(&ending.tally, &mut again, self.runner)?);
+        self.aids.on_retry.inspect(|announce| announce(&options.properties, what));
+        let ending = plain.search(&parts, Share::unsaved(Shard::WHOLE))?;
+        let mut again = verdicts(&plain.problem, parts.outline.proof.parts, &ending);
+        certificate.proofs.extend(plain.problem.certify(&ending.tally, &mut again, self.runner)?);
         Ok(again)
     }
 

@@ -17,7 +17,7 @@ use crate::stop;
 use crate::world::Watch;
 
 /// The work of the first round, as `stop` measures it. It takes about a second.
-const FIRST_ROUND: u64 = 100_000;
+const FIRST_ROUND: u64 = 200_000;
 /// After this round a part no longer gives way, since it would hold much memory while it sleeps.
 const LAST_ROUND_TO_GIVE_WAY: u64 = 3;
 /// The broad trials come after the first round of every part.
@@ -133,19 +133,7 @@ impl<'a> Race<'a> {
             best.load(Relaxed) < rank(now, number)
         };
         let search = || self.problem.prove_part(std::slice::from_ref(root), &entrant, watch);
-        let dbg_t = std::time::Instant::now(); //DBG
-        let (own, asked) = stop::metered_apart(is_enough, search);
-        if std::env::var("SC_DEBUG").is_ok() {
-            eprintln!(
-                "part {number} stage {} states {} steps {} polls {asked} ms {} doubt {}",
-                root.stage,
-                own.figures.states,
-                own.figures.steps,
-                dbg_t.elapsed().as_millis(),
-                own.is_in_doubt()
-            );
-        } //DBG
-        let mut own = self.note(own);
+        let mut own = self.note(stop::metered(is_enough, search));
         let is_hard = entrant.round.load(Relaxed) > 0 || own.is_in_doubt();
         let tried = entrant.try_broadly_if(is_hard).cloned().unwrap_or_default();
         let questions = std::mem::take(&mut own.figures.work.questions);

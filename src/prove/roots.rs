@@ -103,7 +103,16 @@ impl Problem<'_> {
     fn add_roots(&self, n: usize, roots: &mut Vec<Root>) -> Result<ControlFlow<()>, Error> {
         let before = roots.len();
         for stage in 0..=self.cuts.len() {
+            let mut ruled_out = None;
             for state in self.unconditional(n, stage)? {
+                // The lights alone rule out most states of a family, whatever the order of the robots.
+                if ruled_out.as_ref().is_none_or(|(mode, _)| *mode != state.mode) {
+                    ruled_out =
+                        Some((state.mode.clone(), self.is_ruled_out_by_lights(&state, stage)));
+                }
+                if ruled_out.as_ref().is_some_and(|known| known.1) {
+                    continue;
+                }
                 let admitted = match crate::stop::is_due() {
                     true => Err(Limit::Interrupted),
                     false => self.admit(state.clone(), stage, roots),
@@ -124,11 +133,26 @@ impl Problem<'_> {
         Ok(ControlFlow::Continue(()))
     }
 
+    /// Whether the function of this stage is false with these lights, before it compares any number.
+    fn is_ruled_out_by_lights(&self, state: &State, stage: usize) -> bool {
+        let family =
+            stage.checked_sub(1).map_or(self.from.as_ref(), |cut| Some(&*self.cuts[cut].1));
+        let instant = Instant::new(self, state);
+        let value =
+            family.and_then(|family| real::without_comparisons(|| instant.holds(family, 0)));
+        value == Some(Ok(false))
+    }
+
     /// States that together make up `state`, and in which the obstacle does not arise.
-    pub(super) fn split(&self, state: &State, obstacle: Obstacle) -> Result<Vec<State>, Limit> {
+    pub(super) fn split(
+        &self,
+        state: &State,
+        obstacle: Obstacle,
+        is_loose: bool,
+    ) -> Result<Vec<State>, Limit> {
         match obstacle {
             Obstacle::Stopped(limit) => Err(limit),
-            Obstacle::Pattern => Ok(self.with_pattern(state.clone())),
+            Obstacle::Pattern => Ok(self.with_pattern(state.clone(), is_loose)),
             Obstacle::Frames(robot, frames) => {
                 let mut parts = vec![state.clone(); 2];
                 parts[0].mode.robots[robot].frames =
@@ -255,8 +279,9 @@ impl Problem<'_> {
     }
 
     /// Gives the pattern its variables. Every pattern is sorted, and shifted to touch both axes,
-    /// before a rule sees it, and there is one state for each case of those conditions.
-    fn with_pattern(&self, mut state: State) -> Vec<State> {
+    /// before a rule sees it, and there is one state for each case of those conditions. With
+    /// `is_loose`, it may also lie above the X axis.
+    fn with_pattern(&self, mut state: State, is_loose: bool) -> Vec<State> {
         let layout = state.layout();
         layout.pattern_slots().for_each(|slot| state.slots[slot] = Term::variable(slot));
         (state.slots[layout.pattern(0)], state.mode.has_pattern) = (Term::ZERO, true);
@@ -267,7 +292,7 @@ impl Problem<'_> {
         let cases = cover(&mut state.conditions, || {
             self.assume_sorted(&points);
             points.iter().for_each(|point| assume(point.y >= zero));
-            assume(points.iter().any(|point| point.y == zero));
+            assume(is_loose || points.iter().any(|point| point.y == zero));
         });
         cases.into_iter().map(|case| state.with(case.conditions)).collect()
     }
@@ -311,7 +336,9 @@ impl Problem<'_> {
         let cases = match outcome {
             Ok(cases) => cases,
             Err(obstacle) => {
-                let mut parts = self.split(&state, obstacle)?.into_iter();
+                // Whether there is a start at all must be judged on real patterns.
+                let mut parts =
+                    self.split(&state, obstacle, self.takes_shortcuts && stage > 0)?.into_iter();
                 return parts.try_for_each(|part| self.admit(part, stage, roots));
             }
         };
@@ -335,12 +362,13 @@ impl Problem<'_> {
         for owed in values {
             state.mode.owed = owed;
             for part in self.parts(&conditions, &cases, |value| *value == Ok(Some(owed))) {
-                // The rule will soon read the pattern. Splitting by it now gives more parts, which
-                // threads and shards can share.
-                let is_read =
-                    stage > 0 && !state.mode.has_pattern && self.model.rule_reads_pattern();
+                // Stored proofs of format 2 are divided in this way, and can be resumed only so.
+                let is_read = !self.takes_shortcuts
+                    && stage > 0
+                    && !state.mode.has_pattern
+                    && self.model.rule_reads_pattern();
                 let states = if is_read {
-                    self.with_pattern(state.with(part))
+                    self.with_pattern(state.with(part), false)
                 } else {
                     vec![state.with(part)]
                 };

@@ -70,14 +70,23 @@ fn in_no_time(ways: &mut Vec<Way>) {
     }
 }
 
+/// What the look of one robot may come to.
+struct Outcomes {
+    ways: Vec<Way>,
+    may_idle: bool,
+    /// Whether it has a decision in every case, and that is to do nothing.
+    only_idles: bool,
+}
+
 impl Prover<'_> {
+    /// Returns a bit for each robot, which is 0 only if its look is known to decide nothing.
     pub fn steps(
         &self,
         instant: &Instant<'_>,
         mut state: State,
         missed: Obligations,
         found: &mut Expanded,
-    ) -> Result<(), Obstacle> {
+    ) -> Result<u128, Obstacle> {
         let (timing, robots) = (self.problem.timing(), state.mode.robots.clone());
         let all = |test: fn(&Body) -> bool| {
             (0..robots.len()).filter(|robot| test(&robots[*robot])).collect::<Vec<_>>()
@@ -95,11 +104,13 @@ impl Prover<'_> {
             let crashes: Vec<_> = all(|body| !body.has_crashed()).into_iter().map(crash).collect();
             self.combine(&state, &crashes, Lookers::One, false, found)?;
         }
-        let mut looks = Vec::new();
+        let (mut looks, mut may_act) = (Vec::new(), u128::MAX);
         if movers.is_empty() || !timing.exclusive_moves {
             let mut idlers = crashed.len();
             for robot in all(Body::is_idle) {
-                let (ways, may_idle) = self.look(instant, &mut state, robot, found)?;
+                let Outcomes { ways, may_idle, only_idles } =
+                    self.look(instant, &mut state, robot, found)?;
+                may_act &= !(u128::from(only_idles) << robot);
                 found.idle.extend((may_idle && !self.has_idle_steps()).then_some(robot));
                 idlers += usize::from(may_idle);
                 looks.push((robot, ways));
@@ -124,7 +135,8 @@ impl Prover<'_> {
             // A look sees what stood before its instant, so it shares none with the end of a move.
             looks.iter_mut().chain(&mut pending).for_each(|(_, ways)| in_no_time(ways));
             self.combine(&state, &[&looks[..], &pending].concat(), Lookers::Any, false, found)?;
-            return self.combine(&state, &[ends, pending].concat(), Lookers::Any, true, found);
+            self.combine(&state, &[ends, pending].concat(), Lookers::Any, true, found)?;
+            return Ok(may_act);
         }
         let lookers = timing.with_shared_looks(self.problem.options.bound.is_some()).lookers;
         self.combine(&state, &looks, lookers, false, found)?;
@@ -137,7 +149,8 @@ impl Prover<'_> {
             (false, true) => Lookers::Any,
             (false, false) => Lookers::One,
         };
-        self.combine(&state, &ends, enders, true, found)
+        self.combine(&state, &ends, enders, true, found)?;
+        Ok(may_act)
     }
 
     /// A look that decides nothing is no step, unless all robots look at once or a bound counts it.
@@ -146,14 +159,13 @@ impl Prover<'_> {
             || self.problem.options.binding_bound().is_some()
     }
 
-    /// The ways in which a robot may look, and whether one of its decisions is to do nothing.
     fn look(
         &self,
         instant: &Instant<'_>,
         state: &mut State,
         robot: usize,
         found: &mut Expanded,
-    ) -> Result<(Vec<Way>, bool), Obstacle> {
+    ) -> Result<Outcomes, Obstacle> {
         let (body, timing) = (state.mode.robots[robot], self.problem.timing());
         let is_shared = self.problem.options.uses(Reduction::SharedLooks);
         let cases = self.looks.of(instant, &mut state.conditions, robot, is_shared)?;
@@ -171,7 +183,9 @@ impl Prover<'_> {
         let is_idle = |other: usize| state.mode.robots[other].is_idle();
         let is_forbidden = (state.mode.leads.get(robot))
             .is_some_and(|leads| self.problem.options.forbids_look(leads, is_idle));
+        let mut has_gap = false;
         let mut raise = |trouble, conditions: &Conditions| {
+            has_gap = true;
             if !is_forbidden {
                 found.raise(trouble, conditions);
             }
@@ -215,7 +229,12 @@ impl Prover<'_> {
             };
             ways.extend(self.problem.choices(&cases, fits).into_iter().map(way));
         }
-        Ok((ways, outcomes.iter().any(|outcome| outcome.1 == idle)))
+        let is_idle = |outcome: &(FrameSet, Decision)| outcome.1 == idle;
+        Ok(Outcomes {
+            ways,
+            may_idle: outcomes.iter().any(is_idle),
+            only_idles: !has_gap && outcomes.iter().all(is_idle),
+        })
     }
 
     /// Raises an alarm for the cases in which each robot has a frame with which it does nothing. A

@@ -1,5 +1,5 @@
 //! Keeps the graph finite, in two ways. A new state that an old one contains is replaced by the old
-//! one. And when the same step keeps coming back on a path, the new state is replaced by a more
+//! one, and an old one that still waits its turn is left to a new one that contains it. And when the same step keeps coming back on a path, the new state is replaced by a more
 //! general one.
 //!
 //! Both only replace a state by one with more executions, so a proof stays a proof. But either can
@@ -12,6 +12,7 @@ use super::contain::{contains, sample};
 use super::generalise::generalise;
 use super::state::{Mode, Place, State, Stored};
 use super::system::Prover;
+use crate::exact::Rat;
 use crate::hash::FastMap;
 use crate::search::{Search, StateId};
 
@@ -30,6 +31,8 @@ pub(super) struct Subsumer {
     /// How often a step may come back on one path before it is generalised.
     patience: usize,
     origins: Vec<Origin>,
+    /// One point of each state, until it is expanded.
+    samples: Vec<Option<Vec<Rat>>>,
     by_mode: FastMap<Mode, Vec<StateId>>,
     pub has_generalised: bool,
 }
@@ -43,6 +46,7 @@ impl Subsumer {
         let mut subsumer = Subsumer {
             patience,
             origins: Vec::new(),
+            samples: Vec::new(),
             by_mode: FastMap::default(),
             has_generalised: false,
         };
@@ -58,6 +62,7 @@ impl Subsumer {
     fn register(&mut self, state: &State, origin: Origin) {
         self.by_mode.entry(state.mode.clone()).or_default().push(self.origins.len() as StateId);
         self.origins.push(origin);
+        self.samples.push(sample(state));
     }
 
     /// The state itself and then those that it was first reached through.
@@ -79,6 +84,7 @@ impl Subsumer {
             "one origin for each state"
         );
         let parent = search.graph.len() as StateId;
+        self.samples[parent as usize] = None;
         let mut origin = Origin { parent: Some(parent), ..self.origins[parent as usize] };
         let path: Vec<&State> = self.ancestors(parent).map(|id| &*state(search, id).0).collect();
         // The same step must come back, since robots that each move once do not make a loop.
@@ -129,9 +135,28 @@ impl Subsumer {
         kept.conditions.tidy();
         let kept = Stored(Rc::new(kept));
         if search.store.parts.find(&kept).is_none() {
+            if skips_contained {
+                self.supersede(search, &kept);
+            }
             self.register(&kept.0, origin);
         }
         kept
+    }
+
+    /// Hands the states that `larger` contains over to it, unless they have been expanded already.
+    fn supersede(&mut self, search: &Search<Prover<'_>>, larger: &Stored) {
+        let (system, first_waiting) = (&search.system, search.system.expanded.borrow().len());
+        let Some(alike) = self.by_mode.get_mut(&larger.0.mode) else { return };
+        alike.retain(|&id| {
+            let old = &state(search, id).0;
+            let is_superseded = id as usize >= first_waiting
+                && (!system.is_careful || old.slots == larger.0.slots)
+                && contains(&larger.0, old, self.samples[id as usize].as_deref());
+            if is_superseded {
+                system.superseded.borrow_mut().insert(id, larger.clone());
+            }
+            !is_superseded
+        });
     }
 }
 

@@ -13,8 +13,9 @@ use super::instant::{Instant, Obstacle};
 use super::looks::Looks;
 use super::problem::Problem;
 use super::state::{Body, Obligations, Quantity, Renamed, State, Stored};
+use crate::hash::FastMap;
 use crate::lang::{ClaimKind, Fault, Span};
-use crate::search::{Expansion, System};
+use crate::search::{Expansion, StateId, System};
 use crate::symbolic::real::{Case, Conditions, Term, forget_radicals, members};
 use crate::world::{Limit, Obligation};
 
@@ -58,7 +59,7 @@ pub(super) struct Expanded {
     pub successors: Vec<State>,
     /// For each successor, its variables from the past, with the names that they have here.
     pub renamed: Vec<Renamed>,
-    /// Whether the successors are only the cases of this state, and no steps.
+    /// Whether the successors are no steps, but only states that together contain this one.
     pub is_split: bool,
     pub alarms: Vec<(Trouble, Conditions)>,
     /// The later stages that take over some of it, each with the goals then owed and inherited.
@@ -82,6 +83,8 @@ pub(super) struct Prover<'a> {
     /// What was found in each state, by its number. It cannot be worked out again when needed,
     /// since the solver might then split the state differently.
     pub expanded: RefCell<Vec<Expanded>>,
+    /// States that a later one was found to contain before their turn came, each with that one.
+    pub superseded: RefCell<FastMap<StateId, Stored>>,
     pub looks: Looks,
     /// Why loops were found to end, and whether a barrier was used. A certificate needs both.
     pub measures: RefCell<Vec<Quantity>>,
@@ -90,9 +93,19 @@ pub(super) struct Prover<'a> {
 
 impl<'a> Prover<'a> {
     pub fn new(problem: &'a Problem<'a>, robots: usize, stage: usize, is_careful: bool) -> Self {
-        let (expanded, looks, measures, has_barriers) = Default::default();
+        let (expanded, superseded, looks, measures, has_barriers) = Default::default();
         let obligations = problem.obligations(robots);
-        Prover { problem, stage, is_careful, obligations, expanded, looks, measures, has_barriers }
+        Prover {
+            problem,
+            stage,
+            is_careful,
+            obligations,
+            expanded,
+            superseded,
+            looks,
+            measures,
+            has_barriers,
+        }
     }
 }
 
@@ -103,11 +116,24 @@ impl System for Prover<'_> {
 
     fn expand(&self, expansion: &mut Expansion<'_, Stored>, (): &mut ()) -> Result<(), Limit> {
         let (state, mut found) = (&*expansion.parts()[0].0, Expanded::default());
+        let id = self.expanded.borrow().len() as StateId;
+        if let Some(larger) = self.superseded.borrow_mut().remove(&id) {
+            let (after, conditions) = (state.slots.clone(), state.conditions.without_point());
+            found.transitions.push(Rc::new(Transition {
+                actors: Actors::default(),
+                after,
+                conditions,
+            }));
+            (found.is_split, found.renamed) = (true, vec![Vec::new()]);
+            expansion.push(&[(0, larger)])?;
+            self.expanded.borrow_mut().push(found);
+            return Ok(());
+        }
         forget_radicals();
         let explored = self.explore(state, &mut found);
         forget_radicals();
         if let Err(obstacle) = explored {
-            let parts = self.problem.split(state, obstacle)?;
+            let parts = self.problem.split(state, obstacle, self.problem.takes_shortcuts)?;
             found = Expanded { is_split: true, ..Expanded::default() };
             parts.into_iter().for_each(|part| found.add(part, Actors::default()));
         }
@@ -174,7 +200,7 @@ impl Prover<'_> {
                 parts = parts.into_iter().map(split).collect::<Result<Vec<_>, _>>()?.concat();
             }
         }
-        let mut goes_on = false;
+        let (mut goes_on, mut may_act) = (false, 0);
         for (part, missed) in parts {
             for part in self.not_cut(&instant, part, found)? {
                 goes_on = true;
@@ -184,8 +210,11 @@ impl Prover<'_> {
                 {
                     self.set_off(part.clone(), None, &Actors::default(), found)?;
                 }
-                self.steps(&instant, part, missed, found)?;
+                may_act |= self.steps(&instant, part, missed, found)?;
             }
+        }
+        if found.exits.is_empty() {
+            instant.may_act.set(may_act);
         }
         // If all of the state was cut off, the search of the family that contains it judges these
         // claims.

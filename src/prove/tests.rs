@@ -155,6 +155,35 @@ fn verdicts_agree_with_each_reduction_off() {
     assert!(agreed.iter().all(|count| *count > 30), "{agreed:?}");
 }
 
+#[test]
+fn guessing_who_hides_whom_changes_no_verdict() {
+    // Each robot reports once on what it sees, and the claim is about those reports.
+    let tests = [
+        "count(seen) == 1",
+        "any(r.x < 0 for r in seen) != any(r.x < 0 and r.y > 0 for r in seen)",
+        "count(seen) == 1 and all(r.x != 0 and r.y == 3 * r.x for r in seen)",
+        "count(r for r in seen if r.x > 0) == 1 and not any(r.x <= 0 for r in seen)",
+        "count(seen) == 0",
+        "any(a != b and cross(a, b) == 0 and dot(a, b) > 0 for a in seen for b in seen)",
+    ];
+    let mut verdicts = Vec::new();
+    for (test, most) in tests.into_iter().flat_map(|test| [(test, 0), (test, 2)]) {
+        let text = format!(
+            "lights off, yes, no\nagreement one-axis\nvisibility opaque
+             rule {{ if me.light == off {{ if {test} {{ light yes }} else {{ light no }} }} }}
+             always few: count(r for r in robots if r.light == yes) <= {most}"
+        );
+        let [guessed, solved] = [Vec::new(), vec![Reduction::GuessedSight]].map(|disabled| {
+            let options = Options { disabled, scheduler: Scheduler::Fsync, ..Options::default() };
+            prove(&Model::parse(&text).unwrap(), &options, 3)[0].verdict
+        });
+        assert_eq!(guessed, solved, "{text}");
+        verdicts.push(guessed == Verdict::Holds);
+    }
+    let expected = [false, true, false, true, false, true, false, true, true, true, true, true];
+    assert_eq!(verdicts, expected);
+}
+
 /// The verdicts on `eventually: goal` for two robots, as it is and for just the patterns with a point
 /// at √2. No rule here reads the pattern, so both claims are equally true. But a trace is rational,
 /// so no alarm about the second becomes one, and the retries of the search must decide alone.

@@ -39,6 +39,10 @@ pub(crate) enum Reduction {
     Subsumption,
     /// A proof also tries small concrete starts, where most wrong rules fail sooner.
     Trials,
+    /// A proof does not work out who hides whom where every answer gives the same result.
+    GuessedSight,
+    /// A proof first tries a wider set of patterns, in fewer cases, and follows up fewer alarms.
+    Shortcuts,
 }
 
 /// Whether to record which arms of the rule were taken.

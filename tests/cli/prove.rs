@@ -241,3 +241,31 @@ fn the_library_proves_what_the_command_does() {
     options.max_moves = Some(0);
     assert!(swarmcheck::prove(&model, &scope, &options).is_err());
 }
+
+#[test]
+fn the_shortcuts_change_no_verdict() {
+    let desk = Desk::new();
+    let rule = "lights off, on, over\nagreement two-axis
+        rule { if me.light == off { light on } else if all(r.light != off for r in seen) and fits() { light over } }
+        fn lit() { all(r.light == on for r in robots) }\ncut lit
+        eventually ends: all(r.light == over for r in robots)";
+    for (fits, status) in [
+        ("true", 0),
+        // True of every pattern, but not of the wider set that the first try takes.
+        ("any(p.y == 0 for p in pattern)", 0),
+        // The goal is missed only behind the cut, where the first try seeks no trace.
+        ("pattern[1].y != 17", 1),
+        ("pattern[0].y != 17 + pattern[1].y", 1),
+    ] {
+        desk.write("m.swarm", format!("{rule}\nfn fits() {{ {fits} }}"));
+        for without in ["trials", "trials,shortcuts", "shortcuts"] {
+            let report = desk.run(&format!("prove m.swarm --n 2 --json --no-reduction {without}"));
+            assert_eq!(report.exits(status).json()["properties"][0]["certified"], status == 0);
+        }
+    }
+    desk.write(
+        "m.swarm",
+        format!("{rule}\nfn fits() {{ true }}\nassume high: all(p.y > 0 for p in pattern)"),
+    );
+    desk.run("prove m.swarm --n 2").exits(3).prints("no start");
+}

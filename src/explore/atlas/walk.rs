@@ -21,11 +21,12 @@ pub(super) fn report(chart: &mut Chart, pattern: usize) -> Option<Report> {
 /// What may happen from a state on.
 #[derive(Clone, Copy, Default)]
 struct Outlook {
-    /// The goals that some execution never meets, or meets in a state that events at one instant
-    /// might get past.
+    /// The goals that some execution never meets, or meets only between events of one instant.
     never_met: Obligations,
-    /// Those that are missed in this state or a later one, up to the next stable state.
-    missed: Obligations,
+    unmet: Obligations,
+    /// For each `Turn`, the goals that are missed here, or after more events of an instant that has
+    /// got to that turn.
+    missed: [Obligations; 3],
     moves: u32,
 }
 
@@ -65,19 +66,19 @@ impl Walk<'_> {
         self.total.branches.extend(&facts.branches);
         self.steps += edges.len();
         let Facts { unmet, triggered, is_stuck, is_stable, .. } = *facts;
-        let mut outlook =
-            Outlook { never_met: if is_stuck { unmet } else { 0 }, missed: unmet, moves: 0 };
+        let never_met = if is_stuck { unmet } else { 0 };
+        let mut outlook = Outlook { never_met, unmet, missed: [unmet; 3], moves: 0 };
         for index in edges {
-            let Edge { target, order, moves } = self.chart.edges[index as usize];
-            let next = self.outlook(target, depth + 1)?;
-            outlook.never_met |= unmet & self.chart.unsorted(next.never_met, order);
-            outlook.missed |= self.chart.unsorted(next.missed, order);
+            let Edge { target, order, moves, turn } = self.chart.edges[index as usize];
+            let (next, turn) = (self.outlook(target, depth + 1)?, turn.map(|turn| turn as usize));
+            let skipped = next.missed[turn.unwrap_or(0)] & !next.unmet;
+            outlook.never_met |= unmet & self.chart.unsorted(next.never_met | skipped, order);
+            // Between two events of one instant, some robot is not stable.
+            for earlier in (0..=turn.unwrap_or(2)).filter(|_| !is_stable) {
+                let missed = next.missed[turn.unwrap_or(earlier)];
+                outlook.missed[earlier] |= self.chart.unsorted(missed, order);
+            }
             outlook.moves = outlook.moves.max(moves + next.moves);
-        }
-        if is_stable {
-            outlook.missed = unmet;
-        } else {
-            outlook.never_met |= outlook.missed & !unmet;
         }
         self.outlooks.insert(state, Some(outlook));
         (outlook.never_met & triggered == 0).then_some(outlook)

@@ -54,6 +54,8 @@ fn of_one_search() -> impl Iterator<Item = Reduction> {
                 | Reduction::Cuts
                 | Reduction::Subsumption
                 | Reduction::Trials
+                | Reduction::Shortcuts
+                | Reduction::GuessedSight
         )
     })
 }

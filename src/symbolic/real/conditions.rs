@@ -98,9 +98,7 @@ impl Conditions {
     }
 
     pub fn is_met_at(&self, point: &[Rat]) -> bool {
-        self.literals
-            .iter()
-            .all(|(atom, signs)| signs.has(Signs::of(atom.poly().value_at(point).sign())))
+        self.literals.iter().all(|(atom, signs)| signs.has(atom.sign_at(point)))
     }
 
     /// The term in the variables that are not solved for.
@@ -342,9 +340,7 @@ impl Conditions {
     /// Finds a point, or returns `None` if there is proved to be none. Literals that share no
     /// variable are solved apart.
     pub(super) fn settled(mut self, effort: Effort) -> Option<Conditions> {
-        let is_broken = |(atom, signs): &&Literal| {
-            !signs.has(Signs::of(atom.poly().value_at(&self.point).sign()))
-        };
+        let is_broken = |(atom, signs): &&Literal| !signs.has(atom.sign_at(&self.point));
         let mut broken = self
             .literals
             .iter()

@@ -22,7 +22,7 @@ mod tests;
 pub(crate) use crate::symbolic::solver::Effort;
 pub(crate) use conditions::{Conditions, Identity};
 pub(crate) use join::join;
-pub(crate) use number::{Case, Real, assume, cover};
+pub(crate) use number::{Case, Real, assume, cover, cover_guessing, without_comparisons};
 pub(crate) use oracle::{External, Work, take_work};
 pub(crate) use plane::{RealFrame, surely_similar};
 pub(crate) use radicals::{

@@ -15,6 +15,8 @@ use crate::stop;
 use crate::symbolic::Tower;
 
 const MAX_CASES: usize = 4000;
+/// With more ways for the guesses to come out, it is quicker to rule out the impossible ones.
+const MAX_GUESSED_CASES: usize = 200;
 /// A number that passes more whole numbers than this is not cut at each of them.
 const MAX_WHOLE_NUMBERS: i64 = 64;
 
@@ -33,11 +35,34 @@ pub(crate) struct Case<T> {
     pub value: Option<T>,
 }
 
+/// How a run settles whether three robots are in line, where that is not a linear question.
+#[derive(Clone, Default)]
+enum Lines {
+    #[default]
+    Solved,
+    /// The run is abandoned at the first such question, so that guessing can be tried from there.
+    Deferred,
+    /// It has been abandoned for that reason.
+    Met,
+    /// Both answers are tried, with no condition added. These were taken on the way here, each for
+    /// the polynomial that is 0 if they are in line.
+    Guessed(Vec<(Atom, bool)>),
+}
+
+/// A case on which the code has yet to run.
+#[derive(Default)]
+struct Waiting {
+    conditions: Conditions,
+    choices: Vec<(Term, Signs)>,
+    lines: Lines,
+}
+
 #[derive(Default)]
 struct Run {
     conditions: Conditions,
     choices: Vec<(Term, Signs)>,
-    waiting: Vec<(Conditions, Vec<(Term, Signs)>)>,
+    lines: Lines,
+    waiting: Vec<Waiting>,
     /// Atoms for which `probe` has found no fixed sign, in this case or a larger one.
     probed: Vec<Atom>,
     is_abandoned: bool,
@@ -58,38 +83,110 @@ fn with_run<T>(body: impl FnOnce(&mut Run) -> T) -> T {
 /// Runs `code` on cases that together contain every point of `conditions`, except the points that
 /// it excludes with [`assume`]. Signs that turn out to be the same throughout are noted in
 /// `conditions`, to save asking again.
-pub(crate) fn cover<T>(conditions: &mut Conditions, mut code: impl FnMut() -> T) -> Vec<Case<T>> {
-    let first = Run { waiting: vec![(conditions.clone(), Vec::new())], ..Run::default() };
-    let outer = RUN.replace(Some(first));
-    let (mut cases, mut runs) = (Vec::new(), 0);
-    while let Some((own, choices)) = with_run(|run| run.waiting.pop()) {
+pub(crate) fn cover<T>(conditions: &mut Conditions, code: impl FnMut() -> T) -> Vec<Case<T>> {
+    cover_from(conditions, Lines::Solved, code, |_, _| false)
+}
+
+/// The same, for code that often does not depend on who hides whom. Whether three robots can be in
+/// line is the hardest question that a look asks. So where it first comes up, both answers are tried
+/// without asking the solver. Every real point takes one of those runs. So if all give one value, as
+/// `merge` says, it is the value throughout the case.
+pub(crate) fn cover_guessing<T>(
+    conditions: &mut Conditions,
+    code: impl FnMut() -> T,
+    merge: impl Fn(&mut T, T) -> bool,
+) -> Vec<Case<T>> {
+    cover_from(conditions, Lines::Deferred, code, merge)
+}
+
+/// Runs `code` on the next waiting case. A case that is left out gives `Some(None)`.
+fn run_next<T>(code: &mut impl FnMut() -> T, may_run: bool) -> Option<Option<Case<T>>> {
+    with_run(|run| {
+        Waiting { conditions: run.conditions, choices: run.choices, lines: run.lines } =
+            run.waiting.pop()?;
+        (run.is_abandoned, run.is_excluded) = (!may_run, false);
+        Some(())
+    })?;
+    let value = may_run.then(code);
+    Some(with_run(|run| {
+        let (conditions, choices) =
+            (std::mem::take(&mut run.conditions), std::mem::take(&mut run.choices));
+        (!run.is_excluded).then(|| Case {
+            conditions,
+            choices,
+            value: value.filter(|_| !run.is_abandoned),
+        })
+    }))
+}
+
+/// The value of `code`, if it is the same for all values of the variables because it asks for no
+/// sign that depends on them.
+pub(crate) fn without_comparisons<T>(mut code: impl FnMut() -> T) -> Option<T> {
+    let outer = begin(&Conditions::default(), Lines::Solved);
+    let case = run_next(&mut code, true).flatten().filter(|case| case.choices.is_empty());
+    RUN.set(outer);
+    case?.value
+}
+
+fn begin(conditions: &Conditions, lines: Lines) -> Option<Run> {
+    let first = Waiting { conditions: conditions.clone(), choices: Vec::new(), lines };
+    RUN.replace(Some(Run { waiting: vec![first], ..Run::default() }))
+}
+
+fn cover_from<T>(
+    conditions: &mut Conditions,
+    lines: Lines,
+    mut code: impl FnMut() -> T,
+    merge: impl Fn(&mut T, T) -> bool,
+) -> Vec<Case<T>> {
+    let (outer, mut cases, mut runs) = (begin(conditions, lines), Vec::new(), 0);
+    while let Some(case) = run_next(&mut code, runs == 0 || (runs < MAX_CASES && !stop::is_due())) {
         runs += 1;
-        if runs > MAX_CASES || (runs > 1 && stop::is_due()) {
-            cases.push(Case { conditions: own, choices, value: None });
-            continue;
+        let Some(mut case) = case else { continue };
+        if runs == 1 && case.choices.is_empty() {
+            conditions.implied.clone_from(&case.conditions.implied);
         }
-        with_run(|run| {
-            (run.conditions, run.choices, run.is_abandoned, run.is_excluded) =
-                (own, choices, false, false)
-        });
-        let value = code();
-        with_run(|run| {
-            if runs == 1 && run.choices.is_empty() {
-                conditions.implied.clone_from(&run.conditions.implied);
-            }
-            if !run.is_excluded {
-                let (conditions, choices) =
-                    (std::mem::take(&mut run.conditions), std::mem::take(&mut run.choices));
-                cases.push(Case {
-                    conditions,
-                    choices,
-                    value: (!run.is_abandoned).then_some(value),
+        if with_run(|run| matches!(run.lines, Lines::Met)) {
+            case.value = sole_value(&case.conditions, &mut code, &merge);
+            if case.value.is_none() {
+                let Case { conditions, choices, .. } = case;
+                with_run(|run| {
+                    run.waiting.push(Waiting { conditions, choices, lines: Lines::Solved })
                 });
+                continue;
             }
-        });
+        }
+        cases.push(case);
     }
     RUN.set(outer);
     cases
+}
+
+/// The value that `code` has however the guesses come out, if there is just one.
+fn sole_value<T>(
+    conditions: &Conditions,
+    code: &mut impl FnMut() -> T,
+    merge: &impl Fn(&mut T, T) -> bool,
+) -> Option<T> {
+    let (outer, mut sole, mut runs) = (begin(conditions, Lines::Guessed(Vec::new())), None, 0);
+    while let Some(case) = run_next(code, runs < MAX_GUESSED_CASES && !stop::is_due()) {
+        runs += 1;
+        let is_alike = match (case.map(|case| case.value), &mut sole) {
+            // What a run has assumed, such as the length of a unit, would be lost with its conditions.
+            (None | Some(None), _) => false,
+            (Some(Some(value)), Some(known)) => merge(known, value),
+            (Some(first), None) => {
+                sole = first;
+                true
+            }
+        };
+        if !is_alike {
+            sole = None;
+            break;
+        }
+    }
+    RUN.set(outer);
+    sole
 }
 
 /// Leaves out the current case unless `holds`.
@@ -129,10 +226,11 @@ impl Run {
                 if has_cases {
                     choices.extend(case.beyond(&self.conditions));
                 }
-                self.waiting.push((case, choices));
+                self.waiting.push(Waiting { conditions: case, choices, lines: self.lines.clone() });
             }
         }
-        (self.conditions, self.choices) = self.waiting.pop().unwrap_or_default();
+        Waiting { conditions: self.conditions, choices: self.choices, .. } =
+            self.waiting.pop().unwrap_or_default();
         answer
     }
 
@@ -158,6 +256,38 @@ impl Run {
         }
         self.is_abandoned = true;
         false
+    }
+
+    /// A guess whether `cross` is 0, if it is not to be solved.
+    fn guess(&mut self, cross: Term) -> Option<bool> {
+        if matches!(self.lines, Lines::Solved) || self.is_abandoned || self.is_excluded {
+            return None;
+        }
+        let product = self.conditions.reduce(cross).product()?;
+        let (sign, open) = self.conditions.open_factors(&product, Signs::ZERO);
+        let curved =
+            open.last().filter(|own| own.atom.poly().degree() > 1 && sign != Signs::ZERO)?.atom;
+        // The other factors are solved first, so that one guess stands for one polynomial.
+        for factor in &open[..open.len() - 1] {
+            if self.test(factor.atom.term(), Signs::ZERO) {
+                return None;
+            }
+        }
+        let Lines::Guessed(guesses) = &mut self.lines else {
+            (self.lines, self.is_abandoned) = (Lines::Met, true);
+            return Some(false);
+        };
+        if let Some(known) = guesses.iter().find(|guess| guess.0 == curved) {
+            return Some(known.1);
+        }
+        let lines = Lines::Guessed([&guesses[..], &[(curved, true)]].concat());
+        guesses.push((curved, false));
+        self.waiting.push(Waiting {
+            conditions: self.conditions.clone(),
+            choices: self.choices.clone(),
+            lines,
+        });
+        Some(false)
     }
 
     /// A superset of the signs of `term`, found without a split.
@@ -238,10 +368,23 @@ impl Arithmetic for Real {
             (Point { x: *x, y: *y }, Point { x: far[0].minus(x), y: far[1].minus(y) });
         let may_agree = |a: Real, b: Real| a.likely_signs().and(b.likely_signs()) != Signs::NONE;
         let origin = Point::default();
-        may_agree(near.x, rest.x)
-            && may_agree(near.y, rest.y)
-            && near.cross(&rest).is_zero()
-            && ((origin < near && origin < rest) || (near < origin && rest < origin))
+        if !may_agree(near.x, rest.x) || !may_agree(near.y, rest.y) {
+            return false;
+        }
+        let cross = near.cross(&rest);
+        let guess =
+            cross.last_radical().is_none().then(|| with_run(|run| run.guess(cross.0))).flatten();
+        match guess {
+            // Of points in line, one is between the others exactly if it is so along both axes.
+            Some(is_in_line) => {
+                let agree = |a: Real, b: Real| a.partial_cmp(&origin.x) == b.partial_cmp(&origin.x);
+                is_in_line && agree(near.x, rest.x) && agree(near.y, rest.y) && near != origin
+            }
+            None => {
+                cross.is_zero()
+                    && ((origin < near && origin < rest) || (near < origin && rest < origin))
+            }
+        }
     }
 
     fn constant(&self) -> Option<Rat> {

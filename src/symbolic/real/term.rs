@@ -10,7 +10,7 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
-use crate::exact::{Monomial, Poly, Rat};
+use crate::exact::{Monomial, Poly, Rat, Signs};
 use crate::hash::{FastMap, Interner};
 use crate::symbolic::solver::factors;
 
@@ -51,12 +51,15 @@ type Replacements = SmallVec<[(usize, Term); 2]>;
 struct Table {
     atoms: Interner<Rc<Poly>>,
     atom_variables: Vec<Variables>,
+    atom_terms: Vec<Term>,
     terms: Interner<Rc<Product>>,
     term_variables: Vec<Variables>,
     sums: FastMap<(Term, Term), Term>,
     products: FastMap<(Term, Term), Term>,
+    quotients: FastMap<(Term, Term), Term>,
+    slopes: FastMap<(Atom, usize), Option<(Term, Term)>>,
     factored: FastMap<Poly, Term>,
-    replaced: FastMap<(Atom, Replacements), Term>,
+    replaced: FastMap<(Term, Replacements), Term>,
 }
 
 thread_local! {
@@ -77,6 +80,9 @@ impl Table {
         let mut table = Table {
             atoms,
             atom_variables,
+            atom_terms: Vec::new(),
+            slopes: FastMap::default(),
+            quotients: FastMap::default(),
             terms,
             term_variables,
             sums,
@@ -120,8 +126,13 @@ impl Table {
     fn atom(&mut self, poly: Poly) -> Atom {
         let variables = poly.variables().iter().fold(0, |all, variable| all | 1 << variable);
         let id = self.atoms.intern(&Rc::new(poly));
-        self.atom_variables.extend((id as usize == self.atom_variables.len()).then_some(variables));
-        Atom(id, PhantomData)
+        let atom = Atom(id, PhantomData);
+        if id as usize == self.atom_variables.len() {
+            self.atom_variables.push(variables);
+            let term = self.store(Rat::ONE, smallvec::smallvec![(atom, 1)]);
+            self.atom_terms.push(term);
+        }
+        atom
     }
 }
 
@@ -158,14 +169,25 @@ impl Atom {
         TABLE.with_borrow(|table| table.atom_variables[self.0 as usize])
     }
 
+    pub fn sign_at(self, point: &[Rat]) -> Signs {
+        TABLE.with_borrow(|table| table.atoms.values[self.0 as usize].sign_at(point))
+    }
+
     pub fn term(self) -> Term {
-        store(Rat::ONE, [(self, 1)])
+        TABLE.with_borrow(|table| table.atom_terms[self.0 as usize])
     }
 
     /// The slope and the rest, if it is linear in `variable`.
     pub fn linear_in(self, variable: usize) -> Option<(Term, Term)> {
-        let [rest, slope] = &self.poly().coefficients(variable)[..] else { return None };
-        Some((Term::of(slope), Term::of(rest)))
+        let known = TABLE.with_borrow(|table| table.slopes.get(&(self, variable)).copied());
+        known.unwrap_or_else(|| {
+            let parts = match &self.poly().coefficients(variable)[..] {
+                [rest, slope] => Some((Term::of(slope), Term::of(rest))),
+                _ => None,
+            };
+            TABLE.with_borrow_mut(|table| table.slopes.insert((self, variable), parts));
+            parts
+        })
     }
 
     fn replace(self, replacements: &[(usize, Term)]) -> Option<Term> {
@@ -326,34 +348,39 @@ impl Term {
 
     /// The caller must know that `divisor` is not 0 wherever the quotient is used.
     pub fn over(self, divisor: Term) -> Term {
-        let inverse = divisor.product().and_then(|product| {
+        let quotient = |_: &_| {
+            let product = divisor.product()?;
             let factors = product.factors.iter().map(|(atom, power)| (*atom, -power));
-            Some(store(Rat::ONE.checked_div(&product.coefficient)?, factors))
-        });
-        self.times(inverse.unwrap_or(Term::LOST))
+            Some(self.times(store(Rat::ONE.checked_div(&product.coefficient)?, factors)))
+        };
+        cached(|table| &mut table.quotients, (self, divisor), quotient)
     }
 
     /// With all these variables replaced at once.
     pub fn replace(self, replacements: &[(usize, Term)]) -> Term {
-        let replaced =
-            replacements.iter().fold(0, |all: Variables, (variable, _)| all | 1 << variable);
-        if replaced == 0 || self.variables() & replaced == 0 {
+        if replacements.is_empty() {
             return self;
         }
-        let Some(product) = self.product() else { return self };
-        product.factors.iter().fold(
-            Term::constant(product.coefficient.clone()),
-            |all, (atom, power)| {
-                let variables = atom.variables();
-                let own: Replacements = replacements
-                    .iter()
-                    .filter(|entry| variables >> entry.0 & 1 == 1)
-                    .copied()
-                    .collect();
-                let value =
-                    cached(|table| &mut table.replaced, (*atom, own), |key| atom.replace(&key.1));
-                (0..power.abs())
-                    .fold(all, |all, _| if *power > 0 { all.times(value) } else { all.over(value) })
+        let variables = self.variables();
+        let own: Replacements =
+            replacements.iter().filter(|own| variables >> own.0 & 1 == 1).copied().collect();
+        if own.is_empty() {
+            return self;
+        }
+        cached(
+            |table| &mut table.replaced,
+            (self, own),
+            |(_, own)| match &*self.product()? {
+                Product { factors, .. } if factors[0].0.term() == self => factors[0].0.replace(own),
+                Product { coefficient, factors } => Some(factors.iter().fold(
+                    Term::constant(coefficient.clone()),
+                    |all, (atom, power)| {
+                        let value = atom.term().replace(own);
+                        (0..power.abs()).fold(all, |all, _| {
+                            if *power > 0 { all.times(value) } else { all.over(value) }
+                        })
+                    },
+                )),
             },
         )
     }

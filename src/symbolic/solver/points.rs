@@ -58,9 +58,7 @@ impl<'a> PointSearch<'a> {
     }
 
     pub fn broken(&self) -> impl Iterator<Item = &'a Condition> {
-        self.conditions
-            .iter()
-            .filter(|(poly, signs)| !signs.has(Signs::of(poly.value_at(self.point).sign())))
+        self.conditions.iter().filter(|(poly, signs)| !signs.has(poly.sign_at(self.point)))
     }
 
     fn slices(&self, variable: usize) -> Vec<Slice> {
