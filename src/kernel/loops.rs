@@ -278,6 +278,11 @@ impl Loop<'_, '_> {
 
     /// `number` less a part that never changes, if the rest is linear with constant coefficients.
     fn changing_part(&self, number: Number, trends: &[Signs]) -> Option<Poly> {
+        self.part_with_fixed_slopes(number, trends).filter(|part| part.degree() <= 1)
+    }
+
+    /// The same if its coefficients are polynomials in the variables that never change.
+    fn part_with_fixed_slopes(&self, number: Number, trends: &[Signs]) -> Option<Poly> {
         let is_fixed = |variable: usize| trends[variable] == Signs::ZERO;
         if members(self.reasoner.numbers.product(number).variables).all(is_fixed) {
             return Some(Poly::default());
@@ -285,7 +290,9 @@ impl Loop<'_, '_> {
         let [above, below] = self.reasoner.numbers.fraction(number).ok()?;
         let changes = |term: &&(Monomial, Rat)| !term.0.variables().all(is_fixed);
         let part = Poly::of_terms(above.terms().iter().filter(changes).cloned());
-        (below == Poly::constant(Rat::ONE) && part.degree() <= 1).then_some(part)
+        let is_linear =
+            |term: &(Monomial, Rat)| term.0.variables().filter(|own| !is_fixed(*own)).count() == 1;
+        (below == Poly::constant(Rat::ONE) && part.terms().iter().all(is_linear)).then_some(part)
     }
 
     /// Whether the gain is positive, and either never gets smaller or is a share of a fixed length.
@@ -322,9 +329,11 @@ impl Loop<'_, '_> {
         Ok(false)
     }
 
-    /// Whether the measure is bounded wherever the arrow is taken. The linear conditions of the
-    /// arrow, and the trends of the slots, keep the variables in a polyhedron. A linear function is
-    /// bounded on that unless it grows in some direction in which the polyhedron has no end.
+    /// Whether the measure is bounded wherever the arrow is taken. In one execution the
+    /// variables that never change are constants. So the conditions of the arrow that are linear in
+    /// the others, and the trends of the slots, keep those in a polyhedron. A linear function is
+    /// bounded on that unless it grows in some direction in which the polyhedron has no end. There
+    /// must be no such direction, whatever constants meet the arrow's conditions.
     fn is_bounded(
         &mut self,
         measure: &[(usize, i64)],
@@ -335,16 +344,19 @@ impl Loop<'_, '_> {
             (&self.states[arrow.from].slots, self.trends_of_variables(arrow, trends));
         let value = self.value(measure, slots, &arrow.case)?;
         let Some(growth) = self.changing_part(value, &own) else { return Ok(false) };
-        let mut limits: Vec<Constraint> = Vec::new();
+        let (mut limits, mut directions): (Vec<Constraint>, Vec<Constraint>) = Default::default();
         for (atom, signs) in &arrow.case.facts.literals {
-            limits.push((self.reasoner.numbers.of_atom(*atom)?, *signs));
+            let mut variables = members(self.reasoner.numbers.variables_of(*atom));
+            let is_fixed = variables.all(|variable| own[variable] == Signs::ZERO);
+            let list = if is_fixed { &mut directions } else { &mut limits };
+            list.push((self.reasoner.numbers.of_atom(*atom)?, *signs));
         }
         for (slot, trend) in slots.iter().zip(trends) {
             limits.push((self.reasoner.reduced_in(&arrow.case, *slot)?, *trend));
         }
-        let mut directions = vec![(self.reasoner.numbers.of_poly(&growth)?, Signs::POSITIVE)];
+        directions.push((self.reasoner.numbers.of_poly(&growth)?, Signs::POSITIVE));
         for (number, signs) in limits {
-            if let Some(part) = self.changing_part(number, &own) {
+            if let Some(part) = self.part_with_fixed_slopes(number, &own) {
                 directions.push((self.reasoner.numbers.of_poly(&part)?, signs.or(Signs::ZERO)));
             }
         }

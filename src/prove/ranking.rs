@@ -164,6 +164,11 @@ impl Loop {
 
     /// The part of `term` that can change, if that is linear with constant coefficients.
     fn varying_part(&self, term: Term) -> Option<Poly> {
+        self.part_with_fixed_slopes(term).filter(|part| part.degree() <= 1)
+    }
+
+    /// The same, if its coefficients depend only on values that the loop never changes.
+    fn part_with_fixed_slopes(&self, term: Term) -> Option<Poly> {
         let is_fixed = |monomial: Monomial| {
             monomial.variables().all(|variable| self.fixed >> variable & 1 == 1)
         };
@@ -172,7 +177,11 @@ impl Loop {
         }
         let (above, below) = term.fraction()?;
         let part = Poly::of_terms(above.terms().iter().filter(|term| !is_fixed(term.0)).cloned());
-        (below.degree() == 0 && part.degree() <= 1).then_some(part)
+        let changing = |own: Monomial| {
+            own.variables().filter(|variable| self.fixed >> variable & 1 == 0).count()
+        };
+        (below.degree() == 0 && part.terms().iter().all(|term| changing(term.0) == 1))
+            .then_some(part)
     }
 
     /// Whether the gains of this step cannot dwindle: the gain is positive and depends only on
@@ -201,7 +210,7 @@ impl Loop {
     }
 
     /// Whether the step's conditions keep the quantity below a bound. Without their fixed parts,
-    /// the linear conditions describe the directions in which the variables could go on for ever.
+    /// the conditions that are linear in what changes describe the directions in which the variables could go on for ever.
     /// The quantity is bounded if it grows in none of those.
     fn is_bounded(&self, quantity: &Quantity, (state, step): Edge<'_>) -> bool {
         let slots = state
@@ -210,8 +219,11 @@ impl Loop {
             .zip(&self.trends)
             .map(|(term, trend)| (step.conditions.reduce(*term), *trend));
         let limits = step.conditions.literals().chain(slots).filter_map(|(term, signs)| {
-            Some((Term::of(&self.varying_part(term)?), signs.or(Signs::ZERO)))
+            Some((Term::of(&self.part_with_fixed_slopes(term)?), signs.or(Signs::ZERO)))
         });
+        let of_slopes =
+            step.conditions.literals().filter(|literal| literal.0.variables() & !self.fixed == 0);
+        let limits = of_slopes.chain(limits);
         let Some(growth) = self.varying_part(step.conditions.reduce(value(quantity, &state.slots)))
         else {
             return false;

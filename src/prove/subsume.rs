@@ -121,7 +121,9 @@ impl Subsumer {
         for &id in candidates.take_while(|_| !crate::stop::is_due()) {
             let old = state(search, id);
             if contains(&old.0, new, sample.as_deref()) {
-                let closes_loop = reaches(search, id, parent);
+                // Once the answer can change nothing, the graph is not walked for it.
+                let closes_loop =
+                    !(may_loop && self.has_generalised) && reaches(search, id, parent);
                 if may_loop || !closes_loop {
                     self.has_generalised |= closes_loop;
                     return old.clone();

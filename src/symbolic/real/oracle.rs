@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::term::Atom;
 use crate::exact::{Rat, Signs};
-use crate::hash::FastMap;
+use crate::hash::{FastMap, hash};
 use crate::symbolic::solver::{Condition, Effort, PointSearch, decide};
 
 pub(crate) type Literal = (Atom, Signs);
@@ -39,13 +39,20 @@ pub(super) enum Answer {
     Unsure(Effort),
 }
 
+/// A few bits that stand for the atoms of some literals. A subset has no bit that its superset lacks.
+type Digest = u128;
+
+fn digest(literals: &[Literal]) -> Digest {
+    literals.iter().fold(0, |all, literal| all | 1 << (hash(&literal.0) % u64::from(Digest::BITS)))
+}
+
 #[derive(Default)]
 struct Solver {
     external: Option<Box<dyn External>>,
     answers: FastMap<Vec<Literal>, Answer>,
     /// Small sets of literals that evidence has shown impossible, filed under their last atom. Any
     /// set that implies one of them is impossible too.
-    cores: FastMap<Atom, Vec<Vec<Literal>>>,
+    cores: FastMap<Atom, Vec<(Digest, Vec<Literal>)>>,
     work: Work,
 }
 
@@ -99,11 +106,12 @@ impl Solver {
                 .binary_search_by_key(atom, |own| own.0)
                 .is_ok_and(|index| signs.has(literals[index].1))
         };
+        let present = digest(literals);
         literals
             .iter()
             .filter_map(|own| self.cores.get(&own.0))
             .flatten()
-            .any(|core| core.iter().all(is_implied))
+            .any(|(needed, core)| needed & !present == 0 && core.iter().all(is_implied))
     }
 
     fn work_out(&mut self, literals: &[Literal], hint: &[Rat], effort: Effort) -> Answer {
@@ -115,7 +123,10 @@ impl Solver {
                     literals.iter().copied().filter(|own| evidence.uses(&own.0.poly())).collect();
                 self.work.checked += 1;
                 self.keep(&core, "unsat");
-                self.cores.entry(core.last().unwrap_or(&literals[0]).0).or_default().push(core);
+                self.cores
+                    .entry(core.last().unwrap_or(&literals[0]).0)
+                    .or_default()
+                    .push((digest(&core), core));
                 return Answer::Impossible;
             }
             outcome => outcome.unwrap_or(false),
