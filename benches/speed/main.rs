@@ -147,21 +147,37 @@ fn engine() -> Outcome {
     let (_, peak, _) = run_binary(LARGE_SEARCH, 1)?;
     let (model, start) = (Model::load("apf-one-axis")?, BUSY_SIX.parse()?);
     let options = internals::with_eager_frames(main_claims());
-    let (ours, report) = on_one_thread(|| {
-        best_of(3, || Ok(check(&model, &start, &options)?)).map_err(|e| e.to_string())
-    })??;
     let successors = Successors::new(&model, &start, &options)?;
-    let (theirs, states) = best_of(3, || {
-        Ok(SameGraph(successors.fresh()).checker().spawn_bfs().join().unique_state_count())
-    })?;
-    require(states == report.states(), "the two graphs differ")?;
+    // The speed of a shared machine drifts, so the two take turns, and each pair gives one ratio.
+    let (mut pairs, mut states) = (Vec::new(), 0);
+    for _ in 0..7 {
+        let (ours, report) = on_one_thread(|| {
+            best_of(1, || Ok(check(&model, &start, &options)?)).map_err(|e| e.to_string())
+        })??;
+        let theirs;
+        (theirs, states) = best_of(1, || {
+            Ok(SameGraph(successors.fresh()).checker().spawn_bfs().join().unique_state_count())
+        })?;
+        require(states == report.states(), "the two graphs differ")?;
+        pairs.push([ours, theirs].map(|time| states as f64 / time.as_secs_f64()));
+    }
+    let sorted = |of: fn(&[f64; 2]) -> f64| {
+        let mut values: Vec<f64> = pairs.iter().map(of).collect();
+        values.sort_by(f64::total_cmp);
+        values
+    };
+    let [ours, theirs, ratios] =
+        [sorted(|own| own[0]), sorted(|own| own[1]), sorted(|own| own[0] / own[1])];
     println!(
         "  swarmcheck  {:>9.0} states/s  {states} states, {} bytes each at the peak",
-        states as f64 / ours.as_secs_f64(),
+        ours[3],
         peak / states
     );
-    println!("  Stateright  {:>9.0} states/s", states as f64 / theirs.as_secs_f64());
-    println!("  ratio       {:.2}", theirs.div_duration_f64(ours));
+    println!("  Stateright  {:>9.0} states/s", theirs[3]);
+    println!(
+        "  ratio       {:.2} in the median, from {:.2} to {:.2}",
+        ratios[3], ratios[0], ratios[6]
+    );
     Ok(())
 }
 

@@ -9,7 +9,7 @@ use rand_chacha::ChaCha8Rng;
 
 use super::{BINARY, MAIN_CLAIMS, Outcome, best_of, require, scattered, start_at};
 
-const RELEASE: &str = "f6d473d";
+const RELEASE: &str = "d24d356";
 const REPOSITORY: &str = env!("CARGO_MANIFEST_DIR");
 
 fn build_release() -> Outcome<PathBuf> {
@@ -53,7 +53,9 @@ pub fn release() -> Outcome {
         start_at(&(0..99).map(|cell| (cell / 10, cell % 10)).chain([(10, 9)]).collect::<Vec<_>>())
             .to_string();
     let crowd = |robots| ["check", "apf-one-axis", "--property", MAIN_CLAIMS, "--robots", robots];
-    let works: [(&str, &[&str], usize); 6] = [
+    let works: [(&str, &[&str], usize); 8] = [
+        ("proof, one axis, n = 4", &["prove", "apf-one-axis", "--n", "4"], 3),
+        ("proof, two axes, n = 5", &["prove", "apf-two-axis", "--n", "5"], 1),
         ("sweep, n = 3..6 on 4x4", &["sweep", "apf-one-axis", "--n", "3..6", "--grid", "4x4"], 1),
         ("hop, 8 robots", &["check", "hop.swarm", "--units", "1", "--robots", &eight], 3),
         ("hop, 9 robots", &["check", "hop.swarm", "--units", "1", "--robots", &nine], 1),
@@ -66,8 +68,11 @@ pub fn release() -> Outcome {
         ("100 robots on a grid", &crowd(&full), 1),
     ];
     for (what, arguments, runs) in works {
+        // That release has no kernel, so only the searches are compared.
+        let uncertified =
+            [arguments, if arguments[0] == "prove" { &["--no-certify"] } else { &[] }].concat();
         let ((before, was), (now, is)) =
-            (time(&old, arguments, runs)?, time(Path::new(BINARY), arguments, runs)?);
+            (time(&old, arguments, runs)?, time(Path::new(BINARY), &uncertified, runs)?);
         require(is == "holds" && was != "violated", "the claims should hold")?;
         println!(
             "  {what:24} {before:>7.2?} ({was}), now {now:>7.2?}, ratio {:.1}",

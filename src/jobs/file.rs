@@ -19,7 +19,9 @@ use crate::error::Error;
 use crate::files::{MARK, ensure_folder, read_text, write_file};
 use crate::trace::write_document;
 
-const MAX_BYTES: u64 = 256 << 20;
+const MAX_BYTES: u64 = 1 << 30;
+/// A longer file is not laid out for reading, which would make it five times as long.
+const MAX_LAID_OUT_BYTES: usize = 1 << 20;
 const NEWEST_FORMAT: u64 = 3;
 
 #[derive(Serialize, Deserialize)]
@@ -133,7 +135,8 @@ impl<T: Tasks> Stored<T> {
         self.format = *T::formats(&self.plan, &self.progress.tally).end();
         let mut value = serde_json::to_value(&*self).unwrap_or_default();
         value["checksum"] = checksum(&value).into();
-        write_file(path, &write_document(&value)).map_err(|error| {
+        let text = Some(value.to_string()).filter(|text| text.len() > MAX_LAID_OUT_BYTES);
+        write_file(path, &text.unwrap_or_else(|| write_document(&value))).map_err(|error| {
             let name = T::NAME;
             Error::new(format!("{error}; once that is mended, the same command resumes the {name}"))
         })

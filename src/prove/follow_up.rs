@@ -18,8 +18,8 @@ use crate::world::{Options, Start, World};
 /// that is more.
 const MIN_STATES: usize = 5000;
 /// The work that it may do for each state that it may take, and in all, as `stop` measures it.
-const WORK_PER_STATE: usize = 200;
-const MAX_WORK: usize = 2_000_000;
+const WORK_PER_STATE: usize = 100;
+const MAX_WORK: usize = 1_000_000;
 
 /// What one symbolic search found.
 struct Outcome {

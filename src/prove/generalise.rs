@@ -5,20 +5,26 @@
 //! is proved before it is returned.
 
 use super::contain::{contains, fits, instance};
-use super::state::State;
+use super::state::{Body, State};
 use crate::exact::{Poly, Signs};
 use crate::symbolic::real::{Conditions, Effort, Term};
 
 /// A state with a variable wherever the terms of the two differ, and with conditions that both
 /// meet. Unless `is_thorough`, none of the new state's conditions is tried, so that repeating this
-/// ends.
-pub(super) fn generalise(old: &State, new: &State, is_thorough: bool) -> Option<State> {
+/// ends. `exact_path` leads back to the root from before anything was generalised.
+pub(super) fn generalise(
+    old: &State,
+    new: &State,
+    exact_path: &[&State],
+    is_thorough: bool,
+) -> Option<State> {
     let layout = old.layout();
     let is_present = |term: &Term| term.variables() >> layout.len() == 0;
     let (instances, mut general) =
         ([instance(old), instance(new)], old.with(Conditions::default()));
     let mut candidates: Vec<Term> = old.conditions.literals().map(|literal| literal.0).collect();
     candidates.extend(new.conditions.literals().map(|literal| literal.0).filter(|_| is_thorough));
+    candidates.extend(asked_on(exact_path));
     let (kept, changed): (Vec<usize>, Vec<usize>) = old.known_slots().partition(|slot| {
         is_present(&old.slots[*slot])
             && fits(old.slots[*slot], new.slots[*slot], new, &instances[1])
@@ -56,6 +62,21 @@ pub(super) fn generalise(old: &State, new: &State, is_thorough: bool) -> Option<
         }
     }
     general.normalized().into_iter().find(|general| contains(general, new, None))
+}
+
+/// The linear conditions that looks have added on a path while nobody moved. The rule will ask for
+/// them again. But a later state does not list one that its other conditions imply, and those may be
+/// just the ones that are given up.
+fn asked_on(path: &[&State]) -> Vec<Term> {
+    let terms =
+        |state: &State| Vec::from_iter(state.conditions.literals().map(|literal| literal.0));
+    let mut asked = Vec::new();
+    for step in path.windows(2).filter(|step| !step[1].mode.robots.iter().any(Body::is_moving)) {
+        let before = terms(step[1]);
+        asked.extend(terms(step[0]).into_iter().filter(|term| !before.contains(term)));
+    }
+    asked.retain(|term| term.fraction().is_some_and(|(above, _)| above.degree() == 1));
+    asked
 }
 
 /// Finds the linear equations between slots that hold in both states.

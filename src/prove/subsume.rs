@@ -130,7 +130,11 @@ impl Subsumer {
                 }
             }
         }
-        let general = repeated.and_then(|old| generalise(old, new, origin.generalised < 2));
+        let general = repeated.and_then(|old| {
+            let later =
+                self.ancestors(parent).take_while(|id| self.origins[*id as usize].generalised > 0);
+            generalise(old, new, &path[later.count()..], origin.generalised < 2)
+        });
         origin.generalised += usize::from(general.is_some());
         self.has_generalised |= general.is_some();
         let mut kept = general.unwrap_or_else(|| new.clone());

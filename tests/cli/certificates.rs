@@ -133,3 +133,25 @@ fn a_stored_certificate_is_still_confirmed() {
     let file = repository().join("tests/stored/proof-format-3.json");
     run(&format!("replay {}", file.display())).exits(0).prints("every positive delta");
 }
+
+#[test]
+fn a_walk_is_bounded_by_a_condition_whose_coefficients_stay_the_same() {
+    // The walker rises while the product of its height and its distance is below 1. On the other
+    // side of the post that product falls, and it rises for ever.
+    let model = |side: &str| {
+        format!(
+            "lights post, walker\nagreement two-axis
+            rule {{ if me.light == walker and the(seen).x {side} 0 and -the(seen).y * the(seen).x < 1 {{ move (0, 1) }} }}
+            fn one_each() {{ count(r for r in robots if r.light == walker) == 1 }}
+            eventually rests: final"
+        )
+    };
+    let (desk, proof) =
+        (Desk::new(), "prove m.swarm --n 2 --from one_each --scheduler fsync --json");
+    let claim =
+        |side: &str| desk.write("m.swarm", model(side)).run(proof).json()["properties"][0].clone();
+    assert_eq!(claim(">")["certified"], true);
+    assert_ne!(claim("!=")["verdict"], "holds");
+    desk.write("m.swarm", model(">")).run(&format!("{proof} --out o")).exits(0);
+    desk.write("m.swarm", model("!=")).run("replay o/proof.json --model m.swarm").exits(1);
+}

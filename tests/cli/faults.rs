@@ -92,6 +92,10 @@ fn events_of_every_kind_share_an_instant() {
             assert_eq!(claim["verdict"], "violated", "{command} {model}");
             assert_eq!(claim["trace"]["format"], 3, "{command} {model}");
         }
+        // The states that a sweep shares have no joint steps, and must leave these to the search.
+        let desk = Desk::new();
+        desk.write("m.swarm", &model).write("starts.txt", "0,0 3,0\n");
+        desk.run("sweep m.swarm --starts starts.txt").exits(1);
     }
 }
 

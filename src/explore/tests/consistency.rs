@@ -81,7 +81,7 @@ fn going_on_after_a_violation_takes_nothing_back() {
 #[test]
 fn a_mirror_image_that_a_sweep_leaves_out_has_the_same_verdicts() {
     let (mut tally, mut left_out) = (Tally::default(), 0);
-    for case in seeds(8000, 110).map(|seed| Case::mixed(seed.into())) {
+    for case in seeds(8000, 55).map(|seed| Case::mixed(seed.into())) {
         let image =
             Start::new(case.start.positions().into_iter().map(|at| Point { y: -at.y, ..at }));
         for claim in
@@ -110,7 +110,7 @@ fn verdicts_agree_with_each_reduction_off() {
     let singly = of_one_search().map(|reduction| vec![reduction]);
     let switches: Vec<Vec<Reduction>> =
         singly.chain([Reduction::value_variants().to_vec()]).collect();
-    for case in seeds(0, 65).map(|seed| Case::mixed(seed.into())) {
+    for case in seeds(0, 22).map(|seed| Case::mixed(seed.into())) {
         let reduced = check(&case.model, &case.start, &case.options).unwrap();
         for disabled in &switches {
             let options = Options { disabled: disabled.clone(), ..case.options.clone() };

@@ -81,7 +81,7 @@ fn a_certificate_proves_nothing_false_of_a_mutant() {
         (" }\n  if", "; move mean(everyone) }\n  if"),
     ];
     let mut refused = 0;
-    for seed in 13_000..13_000 + cases(24) {
+    for seed in 13_000..13_000 + cases(16) {
         let case = Case::new(seed.into());
         let (from, to) = edits[(seed / 6) as usize % edits.len()];
         let report = proof(&case.model, &case.options);

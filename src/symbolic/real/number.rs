@@ -90,7 +90,7 @@ pub(crate) fn cover<T>(conditions: &mut Conditions, code: impl FnMut() -> T) -> 
 /// The same, for code that often does not depend on who hides whom. Whether three robots can be in
 /// line is the hardest question that a look asks. So where it first comes up, both answers are tried
 /// without asking the solver. Every real point takes one of those runs. So if all give one value, as
-/// `merge` says, it is the value throughout the case.
+/// `merge` says, it is the value throughout the case. `merge` must not compare reals.
 pub(crate) fn cover_guessing<T>(
     conditions: &mut Conditions,
     code: impl FnMut() -> T,
