@@ -80,7 +80,7 @@ impl Prover<'_> {
     }
 
     /// The state with each of the chosen movers anywhere on the rest of its way.
-    fn onward(&self, state: &State, is_chosen: impl Fn(usize) -> bool) -> Vec<State> {
+    pub fn onward(&self, state: &State, is_chosen: impl Fn(usize) -> bool) -> Vec<State> {
         let (mut next, mut bounds) = (state.clone(), Vec::new());
         for robot in (0..state.mode.robots.len()).filter(|robot| is_chosen(*robot)) {
             if let Some((at, own)) = self.further_on(state, robot) {

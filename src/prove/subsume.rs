@@ -133,7 +133,12 @@ impl Subsumer {
         let general = repeated.and_then(|old| {
             let later =
                 self.ancestors(parent).take_while(|id| self.origins[*id as usize].generalised > 0);
-            generalise(old, new, &path[later.count()..], origin.generalised < 2)
+            let general = generalise(old, new, &path[later.count()..], origin.generalised < 2)?;
+            // The guess may rule out a place that a mover will pass, and the kernel wants each state
+            // to have the rest of every move.
+            let onward = search.system.onward(&general, |_| true).into_iter();
+            let mut onward = onward.flat_map(State::normalized);
+            onward.find(|own| contains(own, new, sample.as_deref())).or(Some(general))
         });
         origin.generalised += usize::from(general.is_some());
         self.has_generalised |= general.is_some();
