@@ -92,6 +92,7 @@ fn a_counterexample_has_a_plain_start_and_says_its_pattern() {
 }
 
 #[test]
+#[ignore = "it is long, so .ci/run has it"]
 fn a_refutation_is_the_same_for_any_threads_and_shards() {
     let desk = desk_with("wrong-guard.swarm");
     for proof in ["m.swarm", "apf-one-axis-printed", "apf-one-axis-printed --no-reduction trials"] {
@@ -107,6 +108,7 @@ fn a_refutation_is_the_same_for_any_threads_and_shards() {
 }
 
 #[test]
+#[ignore = "it is long, so .ci/run has it"]
 fn a_part_without_end_keeps_no_other_waiting() {
     // Robots that are not on one vertical line drift apart for ever, and their part comes first.
     let desk = Desk::new();

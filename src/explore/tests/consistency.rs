@@ -105,12 +105,13 @@ fn a_mirror_image_that_a_sweep_leaves_out_has_the_same_verdicts() {
 }
 
 #[test]
+#[ignore = "it is long, so .ci/run has it"]
 fn verdicts_agree_with_each_reduction_off() {
     let mut tally = Tally::default();
     let singly = of_one_search().map(|reduction| vec![reduction]);
     let switches: Vec<Vec<Reduction>> =
         singly.chain([Reduction::value_variants().to_vec()]).collect();
-    for case in seeds(0, 22).map(|seed| Case::mixed(seed.into())) {
+    for case in seeds(0, 44).map(|seed| Case::mixed(seed.into())) {
         let reduced = check(&case.model, &case.start, &case.options).unwrap();
         for disabled in &switches {
             let options = Options { disabled: disabled.clone(), ..case.options.clone() };

@@ -71,6 +71,7 @@ fn what_the_search_proves_is_certified_and_what_it_refutes_is_not() {
 }
 
 #[test]
+#[ignore = "it is long, so .ci/run has it"]
 fn a_certificate_proves_nothing_false_of_a_mutant() {
     let edits = [
         ("light b", "light c"),
@@ -81,7 +82,7 @@ fn a_certificate_proves_nothing_false_of_a_mutant() {
         (" }\n  if", "; move mean(everyone) }\n  if"),
     ];
     let mut refused = 0;
-    for seed in 13_000..13_000 + cases(16) {
+    for seed in 13_000..13_000 + cases(24) {
         let case = Case::new(seed.into());
         let (from, to) = edits[(seed / 6) as usize % edits.len()];
         let report = proof(&case.model, &case.options);
