@@ -16,6 +16,7 @@ fn property<'a>(report: &'a Value, name: &str) -> &'a Value {
 }
 
 #[test]
+#[ignore = "it is long, so .ci/run has it"]
 fn every_built_in_expectation_is_met() {
     let output = run("test").exits(0).prints(" passed, 0 failed");
     assert_eq!(output.stderr, "");
